@@ -1,0 +1,293 @@
+//! The volume of a polyhedron below a paraboloid, one face at a time.
+//!
+//! Let q = z − f(x, y). The field q e_z has divergence 1 and vanishes on the paraboloid, so
+//!
+//! ```text
+//! V = Σ over faces ∫ min(q, 0) dx dy,
+//! ```
+//!
+//! each face projected on the xy plane with its sign. There q is a quadratic, and the region q < 0
+//! is a polygon plus or minus conic segments. No cap is built and no connectivity is needed. The sum
+//! is continuous in its inputs: where rounding makes the topology doubtful, q is near zero.
+
+use nalgebra::Matrix2;
+use smallvec::SmallVec;
+
+use super::conic_segment::{Segment, Shape};
+use super::faces::edges;
+use super::{Moments, Paraboloid, PatchSink, PerVertex, Polyhedron, Vec2, Vec3};
+
+/// A polyhedron's part below a paraboloid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ParaboloidClip {
+    /// The volume below the paraboloid.
+    pub volume: f64,
+    /// The integrals of 1, x, y, x², xy and y² over the projection of the paraboloid's patch inside
+    /// the cell. They are also the derivatives of `volume` by the six coefficients.
+    pub moments: [f64; 6],
+}
+
+impl Polyhedron {
+    /// The exact volume below a paraboloid.
+    pub fn volume_below_paraboloid(&self, surface: &Paraboloid) -> f64 {
+        self.clip_curved(&self.localise(surface), &mut ())
+    }
+
+    /// The exact volume below a paraboloid, with its derivatives.
+    pub fn clip_paraboloid(&self, surface: &Paraboloid) -> ParaboloidClip {
+        let mut moments = Moments::default();
+        let volume = self.clip_curved(&self.localise(surface), &mut moments);
+        ParaboloidClip { volume, moments: moments.0 }
+    }
+
+    fn localise(&self, surface: &Paraboloid) -> Paraboloid {
+        Paraboloid { frame: surface.frame.relative_to(self.origin), ..*surface }
+    }
+
+    /// The volume below a paraboloid given relative to the origin. The patch goes to `sink`.
+    pub(crate) fn clip_curved(&self, surface: &Paraboloid, sink: &mut impl PatchSink) -> f64 {
+        let local: PerVertex<Vec3> =
+            self.vertices.iter().map(|&v| surface.frame.local(v)).collect();
+        let nodes: PerVertex<Node> =
+            local.iter().map(|v| Node { at: v.xy(), q: v.z - surface.height(v.x, v.y) }).collect();
+        let [_, a1, a2, a3, a4, a5] = surface.coefficients;
+        let quadratic = Quadratic(-Matrix2::new(a3, 0.5 * a4, 0.5 * a4, a5));
+        // Inside the cell q stays within these of a mean of its values at the vertices.
+        let (lowest, highest) = quadratic.eigenvalue_bounds();
+        let centre = surface.frame.local(Vec3::zeros()).xy();
+        let reach = nodes.iter().map(|node| (node.at - centre).norm_squared()).fold(0.0, f64::max);
+        let (dip, rise) = (highest.max(0.0) * reach, lowest.min(0.0) * reach);
+        if nodes.iter().all(|node| node.q < rise) {
+            return self.volume;
+        }
+
+        let mut volume = 0.0;
+        let mut outline = Outline::new();
+        for face in self.faces() {
+            let corners = face.iter().map(|&vertex| nodes[vertex as usize]);
+            if corners.clone().all(|node| node.q > dip) {
+                continue;
+            }
+            outline.clear();
+            outline.extend(corners);
+            if outline.iter().all(|node| node.q < rise) {
+                let fan = outline[1..].windows(2);
+                volume += fan.map(|p| quadratic.integral(outline[0], p[0], p[1])).sum::<f64>();
+                continue;
+            }
+            let apex = local[face[0] as usize];
+            let normal: Vec3 = face[1..]
+                .windows(2)
+                .map(|p| (local[p[0] as usize] - apex).cross(&(local[p[1] as usize] - apex)))
+                .sum();
+            let slope = -normal.z * Vec2::new(a1, a2) - normal.xy();
+            volume += Face { quadratic, tilt: normal.z, slope }.integrate(&outline, sink);
+        }
+        volume.clamp(0.0, self.volume)
+    }
+}
+
+/// A point of a face: its projection, and q there.
+#[derive(Clone, Copy)]
+struct Node {
+    at: Vec2,
+    q: f64,
+}
+
+type Outline = SmallVec<[Node; 32]>;
+
+/// The quadratic part Q of q, which all faces share.
+#[derive(Clone, Copy)]
+struct Quadratic(Matrix2<f64>);
+
+impl Quadratic {
+    #[inline]
+    fn of(&self, vector: Vec2) -> f64 {
+        vector.dot(&(self.0 * vector))
+    }
+
+    /// Gershgorin's bounds.
+    #[inline]
+    fn eigenvalue_bounds(&self) -> (f64, f64) {
+        let (q, spread) = (&self.0, self.0.m12.abs());
+        (q.m11.min(q.m22) - spread, q.m11.max(q.m22) + spread)
+    }
+
+    /// The integral of q over a signed triangle.
+    #[inline]
+    fn integral(&self, a: Node, b: Node, c: Node) -> f64 {
+        let (u, v) = (b.at - a.at, c.at - a.at);
+        let sag = u.dot(&(self.0 * (u - v))) + self.of(v);
+        u.perp(&v) * (1.0 / 6.0) * (a.q + b.q + c.q - 0.5 * sag)
+    }
+
+    /// The point a fraction `t` of the way along an edge.
+    #[inline]
+    fn between(&self, from: Node, to: Node, t: f64) -> Node {
+        let edge = to.at - from.at;
+        Node { at: from.at + edge * t, q: from.q + t * (to.q - from.q - (1.0 - t) * self.of(edge)) }
+    }
+
+    /// Walks an outline. Each stretch with q < 0 goes to `inside`; each root goes to `crossing`,
+    /// with whether the walk enters there.
+    #[inline]
+    fn walk(
+        &self,
+        outline: &[Node],
+        mut inside: impl FnMut(Node, Node),
+        mut crossing: impl FnMut(Vec2, bool),
+    ) {
+        for (from, to) in edges(outline) {
+            // Along the edge, q = from.q + b t + a t².
+            let edge = to.at - from.at;
+            let a = self.of(edge);
+            let b = to.q - from.q - a;
+            let discriminant = b * b - 4.0 * a * from.q;
+            let mut root = |enters: bool| {
+                let slope = discriminant.max(0.0).sqrt() * if enters { -1.0 } else { 1.0 };
+                let t = if b * slope > 0.0 {
+                    -2.0 * from.q / (b + slope)
+                } else {
+                    (slope - b) / (2.0 * a)
+                };
+                let at = from.at + edge * if t > 0.0 { t.min(1.0) } else { 0.0 };
+                crossing(at, enters);
+                Node { at, q: 0.0 }
+            };
+            let turns_within = b * (b + 2.0 * a) < 0.0 && discriminant > 0.0;
+            match (from.q < 0.0, to.q < 0.0) {
+                (true, false) => inside(from, root(false)),
+                (false, true) => inside(root(true), to),
+                (true, true) if turns_within && a < 0.0 => {
+                    inside(from, root(false));
+                    inside(root(true), to);
+                }
+                (true, true) => inside(from, to),
+                (false, false) if turns_within && a > 0.0 => inside(root(true), root(false)),
+                (false, false) => {}
+            }
+        }
+    }
+}
+
+/// q on one face, whose normal is N.
+struct Face {
+    quadratic: Quadratic,
+    /// N_z.
+    tilt: f64,
+    /// [`Face::gradient`] at the origin.
+    slope: Vec2,
+}
+
+impl Face {
+    /// N_z times the gradient of q by x and y: finite even on a vertical face.
+    #[inline]
+    fn gradient(&self, at: Vec2) -> Vec2 {
+        self.slope + self.quadratic.0 * at * (2.0 * self.tilt)
+    }
+
+    /// The integral of min(q, 0).
+    #[inline]
+    fn integrate(&self, outline: &[Node], sink: &mut impl PatchSink) -> f64 {
+        // Where q rises along one direction everywhere, the curve q = 0 has no closed loop, and two
+        // crossings are the ends of one arc shorter than half an ellipse.
+        let direction = self.gradient(outline[0].at);
+        let margin = 0.01 * direction.norm_squared();
+        if outline.iter().all(|node| self.gradient(node.at).dot(&direction) > margin) {
+            let (mut sum, mut ends, mut crossings) = (0.0, [Vec2::zeros(); 2], 0);
+            self.quadratic.walk(
+                outline,
+                |from, to| sum += self.quadratic.integral(outline[0], from, to),
+                |at, enters| (ends[usize::from(enters)], crossings) = (at, crossings + 1),
+            );
+            match crossings {
+                0 => return sum,
+                2 => return sum + self.arc(outline[0], ends[0], ends[1], false, sink),
+                _ => {}
+            }
+        }
+        self.integrate_by_quadrants(outline, sink)
+    }
+
+    /// Splits the face along the conic's axes. A quadrant holds one monotone arc at most, so its
+    /// exits and entries may be paired in any order.
+    fn integrate_by_quadrants(&self, outline: &[Node], sink: &mut impl PatchSink) -> f64 {
+        let q = &self.quadratic.0;
+        let mean_difference = 0.5 * (q.m11 - q.m22);
+        let along = mean_difference
+            + (mean_difference.powi(2) + q.m12 * q.m12).sqrt().copysign(mean_difference);
+        let axis = if along == 0.0 { Vec2::x() } else { Vec2::new(1.0, q.m12 / along) };
+
+        // The patch's outline is the whole outline of the face's submerged part, less its share of
+        // the cell's edges. Taking that share from the unsplit edges keeps it equal to the
+        // neighbouring face's, even when an edge lies in the surface.
+        self.quadratic.walk(outline, |from, to| sink.chord(from.at, to.at), |_, _| {});
+        let mut sum = 0.0;
+        for half in &self.split(outline, axis) {
+            for quadrant in &self.split(half, Vec2::new(-axis.y, axis.x)) {
+                let mut crossings = SmallVec::<[(Vec2, bool); 32]>::new();
+                self.quadratic.walk(
+                    quadrant,
+                    |from, to| {
+                        sum += self.quadratic.integral(quadrant[0], from, to);
+                        sink.chord(to.at, from.at);
+                    },
+                    |at, enters| crossings.push((at, enters)),
+                );
+                for pair in crossings.chunks_exact(2) {
+                    let (exit, entry) =
+                        if pair[0].1 { (pair[1], pair[0]) } else { (pair[0], pair[1]) };
+                    sum += self.arc(quadrant[0], exit.0, entry.0, true, sink);
+                }
+            }
+        }
+        sum
+    }
+
+    /// The parts of an outline where q falls along `axis`, and where it does not.
+    fn split(&self, outline: &[Node], axis: Vec2) -> [Outline; 2] {
+        let mut parts = [Outline::new(), Outline::new()];
+        for (from, to) in edges(outline) {
+            let [start, end] = [from, to].map(|node| self.gradient(node.at).dot(&axis));
+            if (start < 0.0) != (end < 0.0) {
+                let cut = self.quadratic.between(from, to, start / (start - end));
+                parts.iter_mut().for_each(|part| part.push(cut));
+            }
+            parts[usize::from(end < 0.0)].push(to);
+        }
+        parts
+    }
+
+    /// What the arc from `exit` to `entry` adds to a fan of triangles about `apex`.
+    #[inline]
+    fn arc(
+        &self,
+        apex: Node,
+        exit: Vec2,
+        entry: Vec2,
+        in_quadrant: bool,
+        sink: &mut impl PatchSink,
+    ) -> f64 {
+        let (middle, half_chord) = (0.5 * (entry + exit), 0.5 * (entry - exit));
+        let (gradient, turn) = (self.gradient(middle), self.quadratic.0 * half_chord);
+        // In a quadrant |∇q| ≥ 2 |Qe|. Holding to that bounds the segment where ∇q is all rounding.
+        let floor = if in_quadrant { 4.0 * (self.tilt * turn).norm_squared() } else { 0.0 };
+        let steepness = gradient.norm_squared().max(floor);
+        let r =
+            if steepness > 0.0 { self.tilt * half_chord.perp(&gradient) / steepness } else { 0.0 };
+        let a = half_chord.dot(&turn);
+        let segment = Segment {
+            middle,
+            half_chord,
+            bulge: Vec2::new(-turn.y, turn.x) * r,
+            jacobian: r * a,
+            shape: Shape::new((r * r * self.quadratic.0.determinant()).max(-0.25)),
+        };
+        sink.chord(entry, exit);
+        sink.segment(&segment);
+        let on_surface = |at: Vec2| Node { at, q: 0.0 };
+        self.quadratic.integral(apex, on_surface(exit), on_surface(entry))
+            - segment.jacobian * a * segment.shape.q
+    }
+}

@@ -1,0 +1,126 @@
+//! The fraction of a tetrahedron or a box below a level, and its inverse, in closed form.
+//!
+//! The formulas are those of Yang and James, "Analytic relations for reconstructing piecewise
+//! linear interfaces in triangular and tetrahedral grids", and of Scardovelli and Zaleski,
+//! "Analytical relations connecting linear interfaces and volume fractions in rectangular grids",
+//! rearranged so that nothing cancels when the plane is parallel to an edge or a face.
+
+use super::Vec3;
+
+#[inline]
+fn ordered(a: f64, b: f64) -> (f64, f64) {
+    (if a < b { a } else { b }, if a < b { b } else { a })
+}
+
+#[inline]
+pub(super) fn sort3(a: f64, b: f64, c: f64) -> [f64; 3] {
+    let (a, b) = ordered(a, b);
+    let (b, c) = ordered(b, c);
+    let (a, b) = ordered(a, b);
+    [a, b, c]
+}
+
+/// The root of u − u³/(3p) = c that goes to zero with c.
+#[inline]
+fn small_cubic_root(p: f64, c: f64) -> f64 {
+    let span = 2.0 * p.sqrt();
+    if span > 0.0 { span * ((3.0 * c / span).clamp(-1.0, 1.0).asin() / 3.0).sin() } else { 0.0 }
+}
+
+/// A tetrahedron seen along a normal: the heights of its vertices, ascending.
+pub(super) struct Tetrahedron([f64; 4]);
+
+impl Tetrahedron {
+    #[inline]
+    pub fn new(vertices: &[Vec3], normal: Vec3) -> Self {
+        let height = |vertex: usize| normal.dot(&vertices[vertex]);
+        let ((a, b), (c, d)) = (ordered(height(0), height(1)), ordered(height(2), height(3)));
+        let ((a, c), (b, d)) = (ordered(a, c), ordered(b, d));
+        let (b, c) = ordered(b, c);
+        Self([a, b, c, d])
+    }
+
+    #[inline]
+    pub fn fraction(&self, level: f64) -> f64 {
+        let [a, b, c, d] = self.0;
+        let (p, q, r, s) = (level - a, level - b, c - level, d - level);
+        if p <= 0.0 {
+            0.0
+        } else if s <= 0.0 {
+            1.0
+        } else if q <= 0.0 {
+            p * p * p / ((b - a) * (c - a) * (d - a))
+        } else if r <= 0.0 {
+            1.0 - s * s * s / ((d - a) * (d - b) * (d - c))
+        } else {
+            let pq = p * q;
+            (pq * (pq + (p + q) * (r + s)) + (p * p + pq + q * q) * r * s)
+                / ((c - a) * (d - a) * (c - b) * (d - b))
+        }
+    }
+
+    #[inline]
+    pub fn level(&self, fraction: f64) -> f64 {
+        let [a, b, c, d] = self.0;
+        let (below, above) = (fraction * (c - a) * (d - a), (1.0 - fraction) * (d - b) * (d - a));
+        if b > a && below <= (b - a) * (b - a) {
+            return a + (below * (b - a)).cbrt();
+        }
+        if d > c && above <= (d - c) * (d - c) {
+            return d - (above * (d - c)).cbrt();
+        }
+        // Between b and c, below = e² + 3et + 3t² − t³/i at the level b + t, with its inflection at i.
+        let e = b - a;
+        let i = (c - b) * (d - b) / (c - a + d - b);
+        let at_inflection = e * e + i * (3.0 * e + 2.0 * i);
+        b + i + small_cubic_root((e + i) * i, (below - at_inflection) / (3.0 * (e + i)))
+    }
+}
+
+/// A box about the origin seen along a normal: the heights that its edges span, ascending.
+pub(super) struct Cuboid([f64; 3]);
+
+impl Cuboid {
+    #[inline]
+    pub fn new(corner: Vec3, normal: Vec3) -> Self {
+        let span = 2.0 * corner.component_mul(&normal).abs();
+        Self(sort3(span.x, span.y, span.z))
+    }
+
+    #[inline]
+    pub fn fraction(&self, level: f64) -> f64 {
+        let [a, b, c] = self.0;
+        // The lower half, measured from the lowest corner; the upper half is its mirror image.
+        let t = (0.5 * (a + b + c) - level.abs()).max(0.0);
+        let cube = |x: f64| if x > 0.0 { x * x * x } else { 0.0 };
+        let half = if t >= a + b {
+            (t - 0.5 * (a + b)) / c
+        } else {
+            let corners = (cube(a - t) - cube(t - b) - cube(t - c)) / a.max(f64::MIN_POSITIVE);
+            let wedge = 3.0 * t * (t - a) + a * a;
+            (if t < a { cube(t) / a } else { wedge + corners }) / (6.0 * b * c)
+        };
+        if level > 0.0 { 1.0 - half } else { half }
+    }
+
+    #[inline]
+    pub fn level(&self, fraction: f64) -> f64 {
+        let [a, b, c] = self.0;
+        let half = fraction.min(1.0 - fraction);
+        let (middle, scaled) = (0.5 * (a + b + c), 6.0 * b * c * half);
+        let overlap = a + b - c;
+        let t = if overlap <= 0.0 && 2.0 * c * half >= a + b {
+            c * half + 0.5 * (a + b)
+        } else if scaled < a * a {
+            (a * scaled).cbrt()
+        } else if scaled <= 3.0 * b * (b - a) + a * a {
+            0.5 * a + (scaled / 3.0 - a * a / 12.0).sqrt()
+        } else if overlap <= 0.0 || a * scaled <= 3.0 * a * b * (c - overlap) + overlap.powi(3) {
+            a + b - small_cubic_root(2.0 * a * b, 0.5 * (a + b) - c * half)
+        } else {
+            let p = a * b - 0.25 * overlap * overlap;
+            middle - small_cubic_root(p, (0.5 - half) * a * b * c / p)
+        };
+        if fraction > 0.5 { middle - t } else { t - middle }
+    }
+}

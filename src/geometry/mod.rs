@@ -1,0 +1,40 @@
+//! Planes, paraboloids and polyhedra: clip a single cell, or place a plane in it.
+//!
+//! ```
+//! use polyvof::geometry::Polyhedron;
+//!
+//! let cell = Polyhedron::cuboid([0.0; 3], [2.0, 1.0, 1.0])?;
+//! let plane = cell.place_plane([1.0, 0.0, 0.0], 0.25)?;
+//! assert!((plane.offset() - 0.5).abs() < 1e-15);
+//! assert!((cell.volume_below(&plane) - 0.5).abs() < 1e-15);
+//! # Ok::<(), polyvof::Error>(())
+//! ```
+
+// Inside the crate every kernel works relative to `Polyhedron::origin`; the public methods shift
+// to and from the caller's coordinates.
+mod clip_paraboloid;
+mod clip_plane;
+mod closed_form;
+mod conic_segment;
+pub(crate) mod faces;
+mod frame;
+mod moments;
+mod place_plane;
+mod polyhedron;
+mod section;
+mod surfaces;
+
+pub use clip_paraboloid::ParaboloidClip;
+pub use polyhedron::Polyhedron;
+pub use surfaces::{Paraboloid, Plane};
+
+pub(crate) use conic_segment::Segment;
+pub(crate) use frame::Frame;
+pub(crate) use moments::{Moments, PatchSink};
+pub(crate) use polyhedron::{Form, Survey};
+
+pub(crate) type Vec2 = nalgebra::Vector2<f64>;
+pub(crate) type Vec3 = nalgebra::Vector3<f64>;
+
+/// One value for each vertex of a cell: on the stack for any usual cell, and without a limit.
+type PerVertex<T> = smallvec::SmallVec<[T; 128]>;
