@@ -1,8 +1,15 @@
 //! Interface normals and curvature from volume-of-fluid fractions, on any mesh.
 
+mod curvature;
 mod error;
+mod estimator;
 pub mod geometry;
+mod interface;
 pub mod mesh;
+mod normal;
 
+pub use curvature::Status;
 pub use error::{Error, Result};
+pub use estimator::{Estimate, Estimator, Method, Normals, Options, Summary, estimate};
+pub use interface::Surface;
 pub use mesh::{Cells, Mesh};

@@ -28,10 +28,12 @@ impl Moments {
         self.0[0]
     }
 
-    /// Meaningful where the area is positive.
+    /// The centroid, which is known to lie within `reach` of the origin; the origin itself for a
+    /// patch that is lost in rounding.
     #[inline]
-    pub fn centroid(&self) -> Vec2 {
-        Vec2::new(self.0[1], self.0[2]) / self.0[0]
+    pub fn centroid_within(&self, reach: f64) -> Vec2 {
+        let centroid = Vec2::new(self.0[1], self.0[2]) / self.0[0];
+        if centroid.norm_squared() <= reach * reach { centroid } else { Vec2::zeros() }
     }
 
     #[inline]

@@ -1,0 +1,96 @@
+//! A surface as a polynomial graph z = f(x, y) in a frame.
+
+use super::{Sample, Status};
+use crate::geometry::{Frame, Paraboloid, Vec2, Vec3};
+
+/// The number of monomials up to a degree.
+pub(super) const fn terms(degree: usize) -> usize {
+    (degree + 1) * (degree + 2) / 2
+}
+
+/// The powers of x and y in each monomial: 1, x, y, x², xy, y², x³ and so on, up to degree 4.
+pub(super) const POWERS: [(usize, usize); terms(4)] = {
+    let mut powers = [(0, 0); terms(4)];
+    let mut k = 1;
+    while k < terms(4) {
+        let (x, y) = powers[k - 1];
+        powers[k] = if x == 0 { (y + 1, 0) } else { (x - 1, y + 1) };
+        k += 1;
+    }
+    powers
+};
+
+/// The fluid lies below the graph.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Graph {
+    pub frame: Frame,
+    /// In the order of [`POWERS`].
+    pub coefficients: [f64; terms(4)],
+}
+
+impl Graph {
+    /// The part of degree two or less.
+    #[inline]
+    pub fn paraboloid(&self) -> Paraboloid {
+        Paraboloid {
+            frame: self.frame,
+            coefficients: std::array::from_fn(|k| self.coefficients[k]),
+        }
+    }
+
+    /// The cubic and the quartic part at a point.
+    #[inline]
+    pub fn higher_terms(&self, at: Vec2) -> (f64, f64) {
+        let (a, x, y) = (&self.coefficients, at.x, at.y);
+        let (xx, yy) = (x * x, y * y);
+        (
+            xx * (a[6] * x + a[7] * y) + yy * (a[8] * x + a[9] * y),
+            xx * (a[10] * xx + a[11] * x * y + a[12] * yy) + yy * (a[13] * x * y + a[14] * yy),
+        )
+    }
+
+    #[inline]
+    pub fn height(&self, at: Vec2) -> f64 {
+        let (cubic, quartic) = self.higher_terms(at);
+        self.paraboloid().height(at.x, at.y) + cubic + quartic
+    }
+
+    /// The unit normal above a point, to the accuracy of the cubic part.
+    #[inline]
+    pub fn normal(&self, at: Vec2) -> Vec3 {
+        let (a, x, y) = (&self.coefficients, at.x, at.y);
+        let fx =
+            a[1] + 2.0 * a[3] * x + a[4] * y + x * (3.0 * a[6] * x + 2.0 * a[7] * y) + a[8] * y * y;
+        let fy =
+            a[2] + 2.0 * a[5] * y + a[4] * x + y * (3.0 * a[9] * y + 2.0 * a[8] * x) + a[7] * x * x;
+        self.frame.vector(Vec3::new(-fx, -fy, 1.0).normalize())
+    }
+
+    /// The principal curvatures above the origin, the larger first.
+    #[inline]
+    pub fn principal_curvatures(&self) -> [f64; 2] {
+        let [_, fx, fy, a3, fxy, a5, ..] = self.coefficients;
+        let (fxx, fyy, metric) = (2.0 * a3, 2.0 * a5, 1.0 + fx * fx + fy * fy);
+        // The shape operator I⁻¹ II. Its entries give the spread without the cancellation of H² − K.
+        let scale = -1.0 / (metric * metric.sqrt());
+        let (e, f, g) = (1.0 + fx * fx, fx * fy, 1.0 + fy * fy);
+        let (xx, xy, yx, yy) =
+            (g * fxx - f * fxy, g * fxy - f * fyy, e * fxy - f * fxx, e * fyy - f * fxy);
+        let mean = 0.5 * (xx + yy) * scale;
+        let spread = (0.25 * (xx - yy) * (xx - yy) + xy * yx).max(0.0).sqrt() * -scale;
+        [mean + spread, mean - spread]
+    }
+
+    /// The surface above the origin.
+    pub fn sample(&self, area: f64, status: Status) -> Sample {
+        let principal = self.principal_curvatures();
+        Sample {
+            point: self.frame.origin + self.frame.z * self.coefficients[0],
+            normal: self.normal(Vec2::zeros()),
+            curvature: principal[0] + principal[1],
+            principal,
+            area,
+            status,
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! Interface curvature, one method a file.
+
+pub(crate) mod auto;
+mod graph;
+pub(crate) mod refined;
+
+use crate::geometry::Vec3;
+use crate::interface::Site;
+
+/// How far a cell's result can be trusted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+#[repr(u8)]
+pub enum Status {
+    /// The cell holds no interface, and all its values are zero.
+    #[default]
+    NoInterface = 0,
+    /// The values come from the method that was asked for.
+    Resolved = 1,
+    /// That method could not run here, and a simpler one took its place.
+    Fallback = 2,
+    /// The mesh does not resolve the interface here. The values are finite, but not to be trusted.
+    Unresolved = 3,
+}
+
+/// What a method finds in one interface cell.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Sample {
+    pub point: Vec3,
+    pub normal: Vec3,
+    pub curvature: f64,
+    /// The larger first; zeros where the method gives only their sum.
+    pub principal: [f64; 2],
+    pub area: f64,
+    pub status: Status,
+}
+
+impl Sample {
+    /// A site's plane, with no curvature.
+    pub fn of_plane(site: &Site, status: Status) -> Self {
+        Self {
+            point: site.centroid,
+            normal: site.normal,
+            area: site.area,
+            status,
+            ..Self::default()
+        }
+    }
+
+    pub fn is_finite(&self) -> bool {
+        let principal = self.principal[0] + self.principal[1];
+        (self.point.sum() + self.normal.sum() + self.curvature + principal + self.area).is_finite()
+    }
+}

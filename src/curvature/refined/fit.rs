@@ -1,0 +1,366 @@
+//! Weighted least-squares polynomials through the cloud, for a cluster of cells at once.
+//!
+//! Each cell has one lane of a vector register, and each neighbour is broadcast to all lanes, so
+//! nothing is gathered or summed across lanes. The normal equations are built from the power sums
+//! Σ w xⁱ yʲ, which their entries share. Monomials are ordered by degree, so one Cholesky factor
+//! L serves every lower degree as well: with u = L⁻¹b, dropping the last entries of u drops the last
+//! monomials, and raises the sum of squared residuals by those entries' squares.
+
+// The kernels index several arrays by powers and by matrix rows, as the formulas do.
+#![allow(clippy::needless_range_loop)]
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
+
+use crate::curvature::graph::{POWERS, terms};
+use crate::geometry::{Frame, Vec3};
+use crate::interface::{LANES, Point};
+
+/// A degree is dropped when a Cholesky pivot falls below this share of its diagonal entry, as on
+/// the one-sided stencils at walls. It fades in between the two, so that results do not jump.
+const PIVOT: (f64, f64) = (0.002, 0.004);
+
+/// What one cell asks of a fit.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Query {
+    pub frame: Frame,
+    pub anchor: Vec3,
+    pub radius: f64,
+    /// The polynomial is fitted to z + `bend` z²/2. With `bend` = 1/R that is a quadratic for a
+    /// sphere or a cylinder of radius R.
+    pub bend: f64,
+}
+
+/// The fit of one cell.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Fit {
+    pub coefficients: [f64; terms(4)],
+    /// The degree that the points support, fractional while one fades in.
+    pub degree: f64,
+    /// The RMS residual at that degree.
+    pub residual: f64,
+    /// The share of the quadratic's squared residual that higher degrees leave: near 1 for noise.
+    pub unexplained: f64,
+    /// The sum of the weights, over the square of the radius.
+    pub support: f64,
+    /// The RMS distance by which the last pass moved the points.
+    pub moved: f64,
+}
+
+/// How a cluster is fitted.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Model {
+    pub degree: usize,
+    /// Terms above degree two fade out as [`Fit::unexplained`] rises over this range.
+    pub fade: Option<(f64, f64)>,
+}
+
+/// A neighbour in the frames of all lanes, in units of their radii.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Neighbour {
+    weight: [f64; LANES],
+    x: [f64; LANES],
+    y: [f64; LANES],
+    z: [f64; LANES],
+}
+
+/// One thread's buffers.
+pub(super) struct Fitter {
+    level: Level,
+    near: Vec<u32>,
+    neighbours: Vec<Neighbour>,
+}
+
+impl Fitter {
+    pub fn new() -> Self {
+        Self { level: Level::new(), near: Vec::new(), neighbours: Vec::new() }
+    }
+
+    pub fn fit(
+        &mut self,
+        model: Model,
+        queries: &[Query; LANES],
+        points: &[Point],
+        stencil: &[u32],
+    ) -> [Fit; LANES] {
+        dispatch!(self.level, simd => {
+            let totals = self.gather(simd, queries, points, stencil);
+            let neighbours = &self.neighbours[..totals.count];
+            let mut sums = Sums::new(simd);
+            match model.degree {
+                1 => sums.add_low::<1, 2>(neighbours),
+                2 => sums.add_low::<2, 4>(neighbours),
+                3 => sums.add_high::<3, 6>(neighbours),
+                _ => sums.add_high::<4, 8>(neighbours),
+            }
+            sums.solve(model, &totals, queries)
+        })
+    }
+
+    /// Fills `neighbours` with the points that lie within some lane's radius.
+    #[inline(always)]
+    fn gather<S: Simd>(
+        &mut self,
+        simd: S,
+        queries: &[Query; LANES],
+        points: &[Point],
+        stencil: &[u32],
+    ) -> Totals<S> {
+        let zero = f64x8::splat(simd, 0.0);
+        let scale = lanes(simd, queries, |query| query.radius).recip();
+        let scale2 = scale * scale;
+        let anchor = Vector::lanes(simd, queries, |query| query.anchor);
+
+        if self.near.len() < stencil.len() {
+            self.near.resize(stencil.len(), 0);
+            self.neighbours.resize(stencil.len(), Neighbour::default());
+        }
+        let mut count = 0;
+        for &index in stencil {
+            let offset = anchor.to(points[index as usize].anchor);
+            self.near[count] = index;
+            count += usize::from((offset.dot(offset) * scale2).simd_lt(1.0).to_bitmask() != 0);
+        }
+
+        let origin = Vector::lanes(simd, queries, |query| query.frame.origin);
+        let x_axis = Vector::lanes(simd, queries, |query| query.frame.x).times(scale);
+        let y_axis = Vector::lanes(simd, queries, |query| query.frame.y).times(scale);
+        let normal = Vector::lanes(simd, queries, |query| query.frame.z);
+        let half_bend = lanes(simd, queries, |query| 0.5 * query.bend * query.radius);
+        let mut totals = Totals { count, moved: zero, weight2: zero, height2: zero };
+        for (&index, neighbour) in self.near[..count].iter().zip(&mut self.neighbours) {
+            let point = &points[index as usize];
+            let offset = anchor.to(point.anchor);
+            let distance = (offset.dot(offset) * scale2).sqrt();
+            // Wendland's (1 − d)⁴ (1 + 4d), fading out as the normals turn to oppose each other.
+            let gap = (-distance + 1.0).max(zero);
+            let facing = (normal.dot(Vector::splat(simd, point.normal)) * 4.0).max(zero).min(1.0);
+            let gap2 = gap * gap;
+            let weight = gap2 * gap2 * distance.mul_add(4.0, 1.0) * (facing * point.weight);
+            let offset = origin.to(point.position);
+            let z = offset.dot(normal) * scale;
+            let z = (half_bend * z).mul_add(z, z);
+            totals.moved = weight.mul_add(point.moved, totals.moved);
+            totals.weight2 = weight.mul_add(weight, totals.weight2);
+            totals.height2 = (weight * z).mul_add(z, totals.height2);
+            *neighbour = Neighbour {
+                weight: weight.to_array(),
+                x: offset.dot(x_axis).to_array(),
+                y: offset.dot(y_axis).to_array(),
+                z: z.to_array(),
+            };
+        }
+        totals
+    }
+}
+
+/// The number of neighbours, and Σ w moved², Σ w² and Σ w z².
+struct Totals<S: Simd> {
+    count: usize,
+    moved: f64x8<S>,
+    weight2: f64x8<S>,
+    height2: f64x8<S>,
+}
+
+/// Σ w xⁱ yʲ and Σ w z xⁱ yʲ, at `[i][j]`.
+struct Sums<S: Simd> {
+    simd: S,
+    powers: [[f64x8<S>; 9]; 9],
+    heights: [[f64x8<S>; 9]; 5],
+}
+
+impl<S: Simd> Sums<S> {
+    #[inline(always)]
+    fn new(simd: S) -> Self {
+        let zeros = [f64x8::splat(simd, 0.0); 9];
+        Self { simd, powers: [zeros; 9], heights: [zeros; 5] }
+    }
+
+    #[inline(always)]
+    fn add_low<const DEGREE: usize, const TWICE: usize>(&mut self, neighbours: &[Neighbour]) {
+        power_sums::<S, 0, 9, TWICE, false>(self.simd, neighbours, &mut self.powers);
+        power_sums::<S, 0, 5, DEGREE, true>(self.simd, neighbours, &mut self.heights);
+    }
+
+    /// In several sweeps, so that each one's sums stay in registers.
+    #[inline(always)]
+    fn add_high<const DEGREE: usize, const TWICE: usize>(&mut self, neighbours: &[Neighbour]) {
+        power_sums::<S, 0, 3, TWICE, false>(self.simd, neighbours, &mut self.powers);
+        power_sums::<S, 3, 9, TWICE, false>(self.simd, neighbours, &mut self.powers);
+        power_sums::<S, 0, 5, DEGREE, true>(self.simd, neighbours, &mut self.heights);
+    }
+
+    #[inline(always)]
+    fn solve(&self, model: Model, totals: &Totals<S>, queries: &[Query; LANES]) -> [Fit; LANES] {
+        let (zero, one) = (f64x8::splat(self.simd, 0.0), f64x8::splat(self.simd, 1.0));
+        let size = terms(model.degree);
+        let weight = self.powers[0][0].max(f64::MIN_POSITIVE);
+        // Kish's effective number of points.
+        let count = weight * weight / totals.weight2.max(f64::MIN_POSITIVE);
+
+        // Cholesky, row by row, with the diagonal held as its inverse.
+        let mut factor = [[zero; terms(4)]; terms(4)];
+        let mut u = [zero; terms(4)];
+        let mut supported = [one; 5];
+        let mut explained = [zero; 5];
+        for row in 0..size {
+            let (i, j) = POWERS[row];
+            let (mut pivot, mut right) = (self.powers[2 * i][2 * j], self.heights[i][j]);
+            let diagonal = pivot.max(weight * 1e-14);
+            for column in 0..row {
+                let mut entry = self.powers[i + POWERS[column].0][j + POWERS[column].1];
+                for k in 0..column {
+                    entry = (-factor[row][k]).mul_add(factor[column][k], entry);
+                }
+                entry *= factor[column][column];
+                factor[row][column] = entry;
+                pivot = (-entry).mul_add(entry, pivot);
+                right = (-entry).mul_add(u[column], right);
+            }
+            let share = pivot / diagonal;
+            factor[row][row] = share.simd_gt(1e-9).select(pivot.sqrt().recip(), zero);
+            u[row] = right * factor[row][row];
+            let limits = if i + j < 2 { (1e-6, 1e-5) } else { PIVOT };
+            supported[i + j] = supported[i + j].min(ramp(share, limits));
+            explained[i + j] = u[row].mul_add(u[row], explained[i + j]);
+        }
+
+        let (mut degree, mut left) = (zero, totals.height2 - explained[0]);
+        let mut quadratic_left = left;
+        for d in 1..=model.degree {
+            supported[d] = supported[d].min(supported[d - 1]);
+            degree += supported[d];
+            left -= supported[d] * explained[d];
+            if d <= 2 {
+                quadratic_left = left;
+            }
+        }
+        let rounding = totals.height2.mul_add(1e-14, f64::MIN_POSITIVE);
+        let unexplained = (left.max(zero) + rounding) / (quadratic_left.max(zero) + rounding);
+        if let Some(fade) = model.fade {
+            let kept = one - ramp(unexplained, fade);
+            supported[3] *= kept;
+            supported[4] *= kept;
+        }
+        let _ = count;
+
+        for row in (0..size).rev() {
+            let mut value = u[row] * supported[POWERS[row].0 + POWERS[row].1];
+            for k in row + 1..size {
+                value = (-factor[k][row]).mul_add(u[k], value);
+            }
+            u[row] = value * factor[row][row];
+        }
+
+        // Back from units of the radius: a term of degree d scales by radius^(1 − d).
+        let radius = lanes(self.simd, queries, |query| query.radius);
+        let inverse = radius.recip();
+        let units = [radius, one, inverse, inverse * inverse, inverse * inverse * inverse];
+        let mut fits = [Fit::default(); LANES];
+        for row in 0..size {
+            let values = (u[row] * units[POWERS[row].0 + POWERS[row].1]).to_array();
+            for lane in 0..LANES {
+                fits[lane].coefficients[row] = values[lane];
+            }
+        }
+        let residual = (left.max(zero) / weight).sqrt() * radius;
+        let (support, moved) = (weight * inverse * inverse, (totals.moved / weight).sqrt());
+        for (lane, fit) in fits.iter_mut().enumerate() {
+            (fit.degree, fit.unexplained) = (degree[lane], unexplained[lane]);
+            (fit.residual, fit.support, fit.moved) = (residual[lane], support[lane], moved[lane]);
+        }
+        fits
+    }
+}
+
+/// Sets `sums[i][j]` to Σ w xⁱ yʲ, times z if `HEIGHTS`, for `FROM` ≤ i < `TO` and i + j ≤ `DEGREE`.
+#[inline(always)]
+fn power_sums<
+    S: Simd,
+    const FROM: usize,
+    const TO: usize,
+    const DEGREE: usize,
+    const HEIGHTS: bool,
+>(
+    simd: S,
+    neighbours: &[Neighbour],
+    sums: &mut [[f64x8<S>; 9]],
+) {
+    let mut totals = [[f64x8::splat(simd, 0.0); 9]; 9];
+    for neighbour in neighbours {
+        let (x, y) = (f64x8::load_array(simd, neighbour.x), f64x8::load_array(simd, neighbour.y));
+        let mut wx = f64x8::load_array(simd, neighbour.weight);
+        if HEIGHTS {
+            wx *= f64x8::load_array(simd, neighbour.z);
+        }
+        let mut ys = [y; 9];
+        for j in 2..9 {
+            ys[j] = ys[j / 2] * ys[j - j / 2];
+        }
+        for i in 0..9 {
+            for j in 0..9 {
+                if FROM <= i && i < TO && i + j <= DEGREE {
+                    totals[i][j] =
+                        if j == 0 { wx + totals[i][j] } else { wx.mul_add(ys[j], totals[i][j]) };
+                }
+            }
+            wx *= x;
+        }
+    }
+    for i in 0..9 {
+        for j in 0..9 {
+            if FROM <= i && i < TO && i + j <= DEGREE {
+                sums[i][j] = totals[i][j];
+            }
+        }
+    }
+}
+
+/// Rises from 0 to 1 between the two limits.
+#[inline(always)]
+fn ramp<S: Simd>(value: f64x8<S>, (low, high): (f64, f64)) -> f64x8<S> {
+    ((value - low) * (1.0 / (high - low))).max(0.0).min(1.0)
+}
+
+#[inline(always)]
+fn lanes<S: Simd>(simd: S, queries: &[Query; LANES], value: impl Fn(&Query) -> f64) -> f64x8<S> {
+    f64x8::load_array(simd, std::array::from_fn(|lane| value(&queries[lane])))
+}
+
+/// One vector in each lane.
+#[derive(Clone, Copy)]
+struct Vector<S: Simd>([f64x8<S>; 3]);
+
+impl<S: Simd> Vector<S> {
+    #[inline(always)]
+    fn lanes(simd: S, queries: &[Query; LANES], value: impl Fn(&Query) -> Vec3) -> Self {
+        Self([
+            lanes(simd, queries, |query| value(query).x),
+            lanes(simd, queries, |query| value(query).y),
+            lanes(simd, queries, |query| value(query).z),
+        ])
+    }
+
+    #[inline(always)]
+    fn splat(simd: S, v: Vec3) -> Self {
+        Self([f64x8::splat(simd, v.x), f64x8::splat(simd, v.y), f64x8::splat(simd, v.z)])
+    }
+
+    #[inline(always)]
+    fn to(self, point: Vec3) -> Self {
+        let (Self([x, y, z]), Self([a, b, c])) = (self, Self::splat(self.0[0].simd, point));
+        Self([a - x, b - y, c - z])
+    }
+
+    #[inline(always)]
+    fn times(self, factor: f64x8<S>) -> Self {
+        Self([self.0[0] * factor, self.0[1] * factor, self.0[2] * factor])
+    }
+
+    #[inline(always)]
+    fn dot(self, other: Self) -> f64x8<S> {
+        let (Self([x, y, z]), Self([a, b, c])) = (self, other);
+        x.mul_add(a, y.mul_add(b, z * c))
+    }
+}

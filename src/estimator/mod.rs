@@ -1,0 +1,120 @@
+//! The one entry point: options in, passes run, fallbacks counted.
+
+mod estimate;
+mod options;
+
+pub use estimate::{Estimate, Summary};
+pub use options::{Method, Normals, Options};
+
+use crate::Result;
+use crate::curvature::auto::Auto;
+use crate::curvature::refined::{Refined, Refiner};
+use crate::curvature::{Sample, Status};
+use crate::interface::{Cloud, Site, Surface, order_in_clusters, scan};
+use crate::mesh::Mesh;
+use crate::normal::youngs;
+
+/// Normals and curvature of one field. To estimate many on one mesh, keep an [`Estimator`].
+pub fn estimate(mesh: &Mesh, alpha: &[f64], options: Options) -> Result<Estimate> {
+    let mut estimator = Estimator::new(mesh, options)?;
+    estimator.estimate(alpha)?;
+    Ok(estimator.estimate)
+}
+
+/// Estimates on one mesh, call after call, reusing its buffers.
+///
+/// After one scan of the fractions, a call costs in proportion to the interface cells. It runs on
+/// rayon's current thread pool, and its results have the same bits at any thread count.
+pub struct Estimator {
+    mesh: Mesh,
+    options: Options,
+    sites: Vec<Site>,
+    spare_sites: Vec<Site>,
+    cloud: Cloud,
+    refiner: Refiner,
+    samples: Vec<Sample>,
+    estimate: Estimate,
+}
+
+impl Estimator {
+    /// An estimator for this mesh, or why the options cannot apply to it.
+    pub fn new(mesh: &Mesh, options: Options) -> Result<Self> {
+        options.check()?;
+        Ok(Self {
+            mesh: mesh.clone(),
+            options,
+            sites: Vec::new(),
+            spare_sites: Vec::new(),
+            cloud: Cloud::default(),
+            refiner: Refiner::default(),
+            samples: Vec::new(),
+            estimate: Estimate::new(mesh.cell_count()),
+        })
+    }
+
+    /// Normals and curvature from the fluid's fraction of each cell.
+    pub fn estimate(&mut self, alpha: &[f64]) -> Result<&Estimate> {
+        self.estimate_with_progress(alpha, |_| {})
+    }
+
+    /// The same, telling `progress` the share of the work done, from 0 to 1.
+    pub fn estimate_with_progress(
+        &mut self,
+        alpha: &[f64],
+        mut progress: impl FnMut(f64),
+    ) -> Result<&Estimate> {
+        self.run(alpha, &mut progress)?;
+        progress(1.0);
+        Ok(&self.estimate)
+    }
+
+    fn run(&mut self, alpha: &[f64], progress: &mut dyn FnMut(f64)) -> Result<()> {
+        let Self { mesh, options, sites, cloud, refiner, samples, estimate, .. } = self;
+        let (alpha, clamped) = scan(mesh, alpha, options.tolerance, &mut self.spare_sites)?;
+        std::mem::swap(sites, &mut self.spare_sites);
+        estimate.reset(sites);
+
+        youngs::reconstruct(mesh, alpha, sites);
+        order_in_clusters(sites, &mut self.spare_sites);
+        cloud.rebuild(sites);
+        let passes = match options.method {
+            Method::Auto => refiner.run(&Auto, mesh, sites, cloud, samples, progress),
+            Method::Refined => {
+                let policy = Refined::new(options.degree.unwrap_or(4), options.radius);
+                refiner.run(&policy, mesh, sites, cloud, samples, progress)
+            }
+        };
+
+        for (site, sample) in sites.iter().zip(samples) {
+            if !sample.is_finite() {
+                *sample = Sample::of_plane(site, Status::Unresolved);
+            }
+            if options.normals.is_some() {
+                sample.normal = site.normal;
+            }
+            estimate.record(site, sample);
+        }
+        (estimate.summary.clamped, estimate.summary.passes) = (clamped, passes);
+        Ok(())
+    }
+
+    /// The interface of the last estimate as polygons: each cell's plane with its estimated normal.
+    pub fn surface(&self) -> Surface {
+        let planes = self.sites.iter().zip(&self.samples);
+        Surface::new(
+            &self.mesh,
+            planes.map(|(site, s)| (site.cell as usize, site.fraction, s.normal)).collect(),
+        )
+    }
+
+    /// The last estimate; all zeros before the first.
+    pub fn last(&self) -> &Estimate {
+        &self.estimate
+    }
+}
+
+impl std::fmt::Debug for Estimator {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Estimator").field("options", &self.options).finish_non_exhaustive()
+    }
+}

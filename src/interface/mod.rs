@@ -1,0 +1,63 @@
+//! The interface: its cells, their planes and polygons, and the cloud of their points.
+
+mod cloud;
+mod order;
+mod scan;
+mod surface;
+
+use rayon::prelude::*;
+
+pub(crate) use cloud::{Cloud, Point, Stencil};
+pub(crate) use order::{LANES, order_in_clusters};
+pub(crate) use scan::{Fractions, scan};
+pub use surface::Surface;
+
+use crate::geometry::{Frame, Moments, Polyhedron, Vec3};
+use crate::mesh::Mesh;
+
+/// An interface cell and its plane (PLIC).
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Site {
+    pub cell: u32,
+    pub fraction: f64,
+    /// The local cell size, in which radii are measured.
+    pub size: f64,
+    pub normal: Vec3,
+    /// Of the plane's polygon.
+    pub centroid: Vec3,
+    pub area: f64,
+}
+
+impl Site {
+    /// Places the plane with this unit normal in the site's `cell`.
+    pub fn place(&mut self, cell: &Polyhedron, normal: Vec3) {
+        let (frame, moments) = plic(cell, normal, self.fraction);
+        self.normal = normal;
+        self.area = moments.area().max(0.0);
+        let centroid = moments.centroid_within(cell.radius());
+        self.centroid = frame.point(centroid.push(0.0));
+    }
+}
+
+/// The plane that holds `fraction` of a cell, as the xy plane of a frame, and its polygon's moments.
+#[inline]
+pub(crate) fn plic(cell: &Polyhedron, normal: Vec3, fraction: f64) -> (Frame, Moments) {
+    let frame = Frame::new(normal * cell.place(normal, fraction).offset, normal);
+    (frame.relative_to(-cell.origin), cell.section_moments(&frame))
+}
+
+/// Places each site's plane with the normal that `normal` gives it.
+pub(crate) fn place_planes(
+    mesh: &Mesh,
+    sites: &mut [Site],
+    normal: impl Fn(usize, &mut Site) -> Vec3 + Sync,
+) {
+    sites.par_iter_mut().enumerate().with_min_len(64).for_each_init(
+        Polyhedron::default,
+        |cell, (index, site)| {
+            let normal = normal(index, site);
+            mesh.load(site.cell as usize, cell);
+            site.place(cell, normal);
+        },
+    );
+}

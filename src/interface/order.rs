@@ -1,0 +1,36 @@
+//! Orders the sites so that neighbours in the list are neighbours in space.
+
+use super::Site;
+use crate::geometry::Vec3;
+
+/// The sites in a cluster. A cluster shares one neighbour search, and its fits run side by side in
+/// the lanes of a vector register.
+pub(crate) const LANES: usize = 8;
+
+/// Makes each run of [`LANES`] sites compact, by halving the set across its longest side.
+pub(crate) fn order_in_clusters(sites: &mut Vec<Site>, spare: &mut Vec<Site>) {
+    let mut keys: Vec<(Vec3, u32)> = sites.iter().map(|site| site.centroid).zip(0..).collect();
+    halve(&mut keys);
+    spare.clear();
+    spare.extend(keys.iter().map(|&(_, index)| sites[index as usize]));
+    std::mem::swap(sites, spare);
+}
+
+fn halve(keys: &mut [(Vec3, u32)]) {
+    if keys.len() <= LANES {
+        return;
+    }
+    let (low, high) = keys
+        .iter()
+        .fold((keys[0].0, keys[0].0), |(low, high), key| (low.inf(&key.0), high.sup(&key.0)));
+    let axis = (high - low).imax();
+    let middle = keys.len().div_ceil(LANES) / 2 * LANES;
+    keys.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+    let (left, right) = keys.split_at_mut(middle);
+    if middle > 1024 {
+        rayon::join(|| halve(left), || halve(right));
+    } else {
+        halve(left);
+        halve(right);
+    }
+}

@@ -1,0 +1,46 @@
+//! The interface as polygons.
+
+use rayon::prelude::*;
+
+use crate::geometry::{Polyhedron, Vec3};
+use crate::mesh::Mesh;
+
+/// The polygons in which each interface cell's plane cuts it (PLIC), anticlockwise about the normal.
+///
+/// A convex cell has one polygon; a non-convex cell may have several.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Surface {
+    /// The corners of all polygons. Polygons share none.
+    pub points: Vec<[f64; 3]>,
+    /// Polygon `p` has the corners `points[offsets[p]..offsets[p + 1]]`.
+    pub offsets: Vec<usize>,
+    /// The mesh cell of each polygon, ascending.
+    pub cells: Vec<usize>,
+}
+
+impl Surface {
+    /// From each interface cell's number, fraction and normal.
+    pub(crate) fn new(mesh: &Mesh, mut planes: Vec<(usize, f64, Vec3)>) -> Self {
+        planes.sort_unstable_by_key(|plane| plane.0);
+        let sections: Vec<_> = planes
+            .par_iter()
+            .map_init(Polyhedron::default, |polyhedron, &(cell, fraction, normal)| {
+                mesh.load(cell, polyhedron);
+                polyhedron.section_loops(&polyhedron.place(normal, fraction))
+            })
+            .collect();
+        let mut surface = Self { points: Vec::new(), offsets: vec![0], cells: Vec::new() };
+        for (&(cell, ..), polygons) in planes.iter().zip(sections) {
+            for polygon in polygons {
+                let origin = mesh.centroid(cell);
+                surface
+                    .points
+                    .extend(polygon.iter().map(|corner| <[f64; 3]>::from(corner + origin)));
+                surface.offsets.push(surface.points.len());
+                surface.cells.push(cell);
+            }
+        }
+        surface
+    }
+}

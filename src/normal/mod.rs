@@ -1,0 +1,3 @@
+//! Interface normals, one method a file.
+
+pub(crate) mod youngs;
