@@ -7,6 +7,8 @@ pub mod geometry;
 mod interface;
 pub mod mesh;
 mod normal;
+pub mod shape;
+pub mod study;
 
 pub use curvature::Status;
 pub use error::{Error, Result};

@@ -3,6 +3,7 @@
 mod adjacency;
 pub(crate) mod cell_type;
 mod cells;
+pub mod generate;
 mod unstructured;
 
 use std::sync::Arc;

@@ -1,0 +1,74 @@
+//! Meshes of the unit box, for tests and studies.
+//!
+//! Each has about n³ cells, so its spacing h is about 1/n. The cells tile the box exactly, and the
+//! same seed gives the same mesh.
+
+mod delaunay;
+mod scatter;
+mod smooth;
+mod voronoi;
+
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
+use super::cell_type::{HEXAHEDRON, TETRAHEDRON};
+use super::{Cells, Mesh};
+use crate::{Error, Result};
+
+/// n³ cubes, numbered with x fastest.
+pub fn hexahedra(n: usize) -> Result<Mesh> {
+    lattice(n, |_| 0.0)
+}
+
+/// n³ hexahedra with warped faces: each coordinate of each vertex of [`hexahedra`] moves at random
+/// by up to 0.2 h. Vertices on a wall stay on it.
+pub fn warped_hexahedra(n: usize, seed: u64) -> Result<Mesh> {
+    let mut random = Pcg64Mcg::seed_from_u64(seed);
+    lattice(n, |index| if index == 0 || index == n { 0.0 } else { random.random_range(-0.2..0.2) })
+}
+
+/// About n³ irregular tetrahedra: the Delaunay mesh of well-spread random points, with the vertices
+/// then moved to open its slivers.
+pub fn tetrahedra(n: usize, seed: u64) -> Result<Mesh> {
+    check(n)?;
+    let mut points = scatter::vertices(n.pow(3), seed);
+    let mut tetrahedra = delaunay::triangulate(&mut points, [0.0, 1.0]);
+    tetrahedra.sort_unstable_by_key(|corners| corners.iter().copied().min());
+    smooth::improve(&mut points, &tetrahedra);
+    Mesh::new(points, uniform_cells(TETRAHEDRON, tetrahedra)?)
+}
+
+/// n³ convex polyhedra with planar faces: the Voronoi cells of well-spread random points.
+pub fn polyhedra(n: usize, seed: u64) -> Result<Mesh> {
+    check(n)?;
+    voronoi::mesh(&scatter::sites(n.pow(3), seed))
+}
+
+/// Keeps every index within 32 bits.
+fn check(n: usize) -> Result<()> {
+    if (1..=512).contains(&n) {
+        return Ok(());
+    }
+    Err(Error::Options(format!("a generated mesh has 1 to 512 cells along a side, not {n}")))
+}
+
+/// Hexahedra whose vertices have each coordinate at (index + shift(index)) / n.
+fn lattice(n: usize, mut shift: impl FnMut(usize) -> f64) -> Result<Mesh> {
+    check(n)?;
+    let indices = |m: usize| (0..m.pow(3)).map(move |i| [i % m, i / m % m, i / (m * m)]);
+    let points = indices(n + 1).map(|at| at.map(|i| (i as f64 + shift(i)) / n as f64)).collect();
+    let (row, layer) = (n + 1, (n + 1) * (n + 1));
+    let corners = indices(n).map(|[i, j, k]| {
+        let first = i + j * row + k * layer;
+        std::array::from_fn(|c| (first + [0, 1, row + 1, row][c % 4] + c / 4 * layer) as u32)
+    });
+    Mesh::new(points, uniform_cells::<8>(HEXAHEDRON, corners.collect())?)
+}
+
+fn uniform_cells<const N: usize>(vtk_type: u8, corners: Vec<[u32; N]>) -> Result<Cells> {
+    let offsets = (0..=corners.len()).map(|cell| N * cell).collect();
+    Cells::from_arrays(vec![vtk_type; corners.len()], offsets, corners.into_flattened())
+}
+
+#[cfg(test)]
+mod tests;
