@@ -3,8 +3,12 @@
 mod curvature;
 mod error;
 mod estimator;
+#[cfg(feature = "io")]
+mod export;
 pub mod geometry;
 mod interface;
+#[cfg(feature = "io")]
+pub mod io;
 pub mod mesh;
 mod normal;
 pub mod shape;

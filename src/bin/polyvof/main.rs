@@ -1,0 +1,49 @@
+//! The `polyvof` command.
+
+mod arguments;
+mod console;
+mod curvature;
+mod info;
+
+use std::error::Error;
+use std::num::NonZeroU16;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// An error ends the command with its message and exit code 1, or 2 if it is one of usage.
+type Outcome<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
+
+/// Interface normals and curvature from volume-of-fluid fractions, on any mesh.
+#[derive(Parser)]
+#[command(version, after_help = "Exit codes: 0 success, 1 bad input, 2 bad usage.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// The number of threads [default: one a core]
+    #[arg(long, global = true, value_name = "N", display_order = 100)]
+    threads: Option<NonZeroU16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Curvature(curvature::Arguments),
+    Info(info::Arguments),
+}
+
+fn run(cli: Cli) -> Outcome {
+    let threads = cli.threads.map_or(0, |threads| threads.get().into());
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+    pool.install(|| match cli.command {
+        Command::Curvature(arguments) => curvature::run(&arguments),
+        Command::Info(arguments) => info::run(&arguments),
+    })
+}
+
+fn main() -> ExitCode {
+    let Err(error) = run(Cli::parse()) else {
+        return ExitCode::SUCCESS;
+    };
+    console::message("error", &error);
+    ExitCode::from(if error.is::<arguments::BadUsage>() { 2 } else { 1 })
+}

@@ -1,0 +1,62 @@
+//! An estimate as the arrays of a file.
+
+use std::path::Path;
+
+use crate::io::{Array, Dataset, write_polygons};
+use crate::{Estimate, Estimator, Result};
+
+impl Estimate {
+    /// Adds the cell arrays `curvature`, `principal_curvatures`, `normal`, `interface_point`,
+    /// `interface_area` and `status`, without copying the large ones. Returns the names of any
+    /// earlier arrays that they replace.
+    ///
+    /// ```no_run
+    /// let mut dataset = polyvof::io::read("drop.vtu")?;
+    /// let alpha = dataset.fractions(None)?.values;
+    /// let estimate = polyvof::estimate(dataset.mesh(), &alpha, Default::default())?;
+    /// estimate.add_to(&mut dataset)?;
+    /// dataset.write("out.vtu")?;
+    /// # Ok::<(), polyvof::Error>(())
+    /// ```
+    pub fn add_to<'a>(&'a self, dataset: &mut Dataset<'a>) -> Result<Vec<String>> {
+        let status: Vec<_> = self.status().iter().map(|&status| status as u8).collect();
+        let reals = self.real_arrays().map(|(name, size, values)| Array::new(name, size, values));
+        let mut replaced = Vec::new();
+        for array in reals.into_iter().chain([Array::new("status", 1, status)]) {
+            replaced.extend(dataset.cell_array(array.name()).map(|old| old.name().to_owned()));
+            dataset.set_cell_array(array)?;
+        }
+        Ok(replaced)
+    }
+
+    /// The name, components and values of each result but the status.
+    fn real_arrays(&self) -> [(&'static str, usize, &[f64]); 5] {
+        [
+            ("curvature", 1, self.curvature()),
+            ("principal_curvatures", 2, self.principal_curvatures().as_flattened()),
+            ("normal", 3, self.normal().as_flattened()),
+            ("interface_point", 3, self.interface_point().as_flattened()),
+            ("interface_area", 1, self.interface_area()),
+        ]
+    }
+}
+
+impl Estimator {
+    /// Writes [`Estimator::surface`] as a `.vtp` file. Each polygon has the results of its cell,
+    /// and that cell's number in `cell_id`.
+    pub fn write_surface(&self, path: impl AsRef<Path>) -> Result<()> {
+        let (surface, estimate) = (self.surface(), self.last());
+        let cells = || surface.cells.iter().copied();
+        let gather = |(name, components, values): (&str, usize, &[f64])| {
+            let tuples = cells().flat_map(|cell| &values[cell * components..][..components]);
+            let array = Array::new(name, components, tuples.copied().collect::<Vec<_>>());
+            // ParaView colours by the scalars when it opens a file.
+            if name == "curvature" { array.with_role("Scalars") } else { array }
+        };
+        let mut arrays = Vec::from(estimate.real_arrays().map(gather));
+        let status: Vec<_> = cells().map(|cell| estimate.status()[cell] as u8).collect();
+        let ids: Vec<_> = cells().map(|cell| cell as i64).collect();
+        arrays.extend([Array::new("status", 1, status), Array::new("cell_id", 1, ids)]);
+        write_polygons(path.as_ref(), &surface.points, &surface.offsets, &arrays)
+    }
+}

@@ -1,0 +1,79 @@
+//! A named array of tuples.
+
+use std::collections::BTreeMap;
+
+use super::Values;
+
+/// The parts that VTK lets an array play, as XML files name them.
+pub(super) const ROLES: [&str; 12] = [
+    "Scalars",
+    "Vectors",
+    "Normals",
+    "TCoords",
+    "Tensors",
+    "GlobalIds",
+    "PedigreeIds",
+    "EdgeFlag",
+    "Tangents",
+    "RationalWeights",
+    "HigherOrderDegrees",
+    "ProcessIds",
+];
+
+/// Values on cells, on points or on the whole dataset, with all that a file says about them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Array<'a> {
+    pub(super) name: String,
+    pub(super) components: usize,
+    pub(super) component_names: BTreeMap<usize, String>,
+    /// Some of [`ROLES`].
+    pub(super) roles: Vec<&'static str>,
+    /// Whether VTK holds it as `vtkIdType`, which some of its filters require of ids.
+    pub(super) is_id: bool,
+    pub(super) values: Values<'a>,
+}
+
+impl<'a> Array<'a> {
+    /// An array of tuples of `components` values, from a vector or, without a copy, from a slice.
+    pub fn new(name: impl Into<String>, components: usize, values: impl Into<Values<'a>>) -> Self {
+        Self {
+            name: name.into(),
+            components,
+            component_names: BTreeMap::new(),
+            roles: Vec::new(),
+            is_id: false,
+            values: values.into(),
+        }
+    }
+
+    /// Gives it one of [`ROLES`].
+    pub(crate) fn with_role(mut self, role: &'static str) -> Self {
+        self.roles.push(role);
+        self
+    }
+
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The number of values in a tuple.
+    pub fn components(&self) -> usize {
+        self.components
+    }
+
+    /// The name of a component, if it has one.
+    pub fn component_name(&self, component: usize) -> Option<&str> {
+        self.component_names.get(&component).map(String::as_str)
+    }
+
+    /// The attributes that VTK takes from this array: `Scalars`, `Vectors`, `GlobalIds` and so on.
+    pub fn roles(&self) -> &[&'static str] {
+        &self.roles
+    }
+
+    /// The values, tuple after tuple.
+    pub fn values(&self) -> &Values<'a> {
+        &self.values
+    }
+}

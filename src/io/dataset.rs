@@ -1,0 +1,88 @@
+//! A mesh with its arrays.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use super::{Array, limits, output, xml};
+use crate::mesh::cell_type::CellType;
+use crate::{Error, Mesh, Result};
+
+/// A mesh with its cell, point and field arrays. The lifetime is that of any borrowed arrays.
+#[derive(Clone, Debug)]
+pub struct Dataset<'a> {
+    pub(super) mesh: Mesh,
+    /// Whether the points came as `Float32`, and so are written as that.
+    pub(super) single_precision: bool,
+    pub(super) cell_arrays: Vec<Array<'a>>,
+    pub(super) point_arrays: Vec<Array<'a>>,
+    pub(super) field_arrays: Vec<Array<'a>>,
+}
+
+impl<'a> Dataset<'a> {
+    /// A mesh with no arrays yet.
+    pub fn new(mesh: Mesh) -> Self {
+        Self {
+            mesh,
+            single_precision: false,
+            cell_arrays: Vec::new(),
+            point_arrays: Vec::new(),
+            field_arrays: Vec::new(),
+        }
+    }
+
+    /// The mesh.
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    /// How many cells there are of each shape, such as `hexahedron`, the commonest first.
+    pub fn cell_shapes(&self) -> Vec<(&'static str, usize)> {
+        let mut counts = BTreeMap::new();
+        for run in self.mesh.cells().types.chunk_by(|a, b| a == b) {
+            let name = CellType::of(run[0]).map_or("unknown", |cell_type| cell_type.name);
+            *counts.entry(name).or_default() += run.len();
+        }
+        let mut counts = Vec::from_iter(counts);
+        counts.sort_by_key(|&(_, count)| Reverse(count));
+        counts
+    }
+
+    /// The arrays with a tuple for each cell.
+    pub fn cell_arrays(&self) -> &[Array<'a>] {
+        &self.cell_arrays
+    }
+
+    /// The arrays with a tuple for each point.
+    pub fn point_arrays(&self) -> &[Array<'a>] {
+        &self.point_arrays
+    }
+
+    /// The arrays that belong to the whole dataset, such as `TimeValue`.
+    pub fn field_arrays(&self) -> &[Array<'a>] {
+        &self.field_arrays
+    }
+
+    /// The cell array of this name.
+    pub fn cell_array(&self, name: &str) -> Option<&Array<'a>> {
+        self.cell_arrays.iter().find(|array| array.name == name)
+    }
+
+    /// Adds a cell array, in the place of any that has its name. It must have a tuple for each cell.
+    pub fn set_cell_array(&mut self, array: Array<'a>) -> Result<()> {
+        let fault = |cause| Error::Field(format!("the cell array {:?} {cause}", array.name));
+        let count = limits::value_count(self.mesh.cell_count(), array.components).map_err(fault)?;
+        if array.values.len() != count {
+            return Err(fault(format!("has {} values instead of {count}", array.values.len())));
+        }
+        let place = self.cell_arrays.iter().position(|other| other.name == array.name);
+        self.cell_arrays.retain(|other| other.name != array.name);
+        self.cell_arrays.insert(place.unwrap_or(self.cell_arrays.len()), array);
+        Ok(())
+    }
+
+    /// Writes a `.vtu` file. An earlier file of that name is replaced only by a complete one.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        output::replace(path.as_ref(), "vtu", |file| xml::write_grid(file, self))
+    }
+}

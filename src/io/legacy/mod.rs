@@ -1,0 +1,73 @@
+//! Legacy `.vtk` files, text and binary, up to version 5.1.
+
+mod attributes;
+mod scanner;
+mod unstructured;
+
+use super::{Parsed, Piece, text};
+use scanner::Scanner;
+
+pub(super) fn read(bytes: &[u8]) -> Parsed<Piece> {
+    let mut scanner = Scanner { rest: bytes.trim_ascii_start(), binary: false };
+    read_dataset(&mut scanner).map_err(|cause| {
+        let position = bytes.len() - scanner.rest.len();
+        match scanner.binary {
+            true => format!("byte {position}: {cause}"),
+            false => format!("line {}: {cause}", text::line_at(bytes, position.saturating_sub(1))),
+        }
+    })
+}
+
+fn read_dataset(scanner: &mut Scanner) -> Parsed<Piece> {
+    if !scanner.line()[1..].trim_ascii().to_ascii_lowercase().starts_with(b"vtk") {
+        return Err("not a VTK file: it does not start with \"# vtk DataFile\"".into());
+    }
+    let _title = scanner.line();
+    scanner.binary = scanner.accept("BINARY");
+    if !scanner.binary {
+        scanner.expect("ASCII")?;
+    }
+    scanner.expect("DATASET")?;
+    let mut piece = match &scanner.word()?.to_ascii_uppercase()[..] {
+        b"UNSTRUCTURED_GRID" => unstructured::read(scanner)?,
+        kind => {
+            let kind = text::quoted(kind);
+            return Err(format!("holds a {kind}, but only an UNSTRUCTURED_GRID can be read"));
+        }
+    };
+    read_data(scanner, &mut piece)?;
+    Ok(piece)
+}
+
+/// CELL_DATA and POINT_DATA, in any order, to the end of the file.
+fn read_data(scanner: &mut Scanner, piece: &mut Piece) -> Parsed<()> {
+    let mut on_cells = true;
+    while let Some(word) = scanner.next_word() {
+        let keyword = word.to_ascii_uppercase();
+        let starts_section = matches!(&keyword[..], b"CELL_DATA" | b"POINT_DATA");
+        if starts_section {
+            on_cells = keyword == b"CELL_DATA";
+        }
+        let (what, tuples, arrays) = match on_cells {
+            true => ("cells", piece.cells.len(), &mut piece.cell_arrays),
+            false => ("points", piece.points.len(), &mut piece.point_arrays),
+        };
+        if !starts_section {
+            attributes::read(scanner, &keyword, tuples, arrays)?;
+            continue;
+        }
+        let count = scanner.count()?;
+        if count != tuples {
+            return Err(format!("the data are for {count} {what}, but there are {tuples}"));
+        }
+    }
+    Ok(())
+}
+
+/// The next keyword of the geometry, in capitals; `None` where the data start or the file ends.
+fn geometry_keyword(scanner: &mut Scanner) -> Option<Vec<u8>> {
+    if ["CELL_DATA", "POINT_DATA"].iter().any(|keyword| scanner.clone().accept(keyword)) {
+        return None;
+    }
+    scanner.next_word().map(<[u8]>::to_ascii_uppercase)
+}

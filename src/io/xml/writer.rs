@@ -1,0 +1,200 @@
+//! Writing VTK's XML in one pass, each array inline as base64 of zlib blocks.
+//!
+//! Only one array's compressed bytes are held at a time, and the result is well-formed XML.
+
+use std::io::{self, Write};
+use std::sync::LazyLock;
+
+use base64::prelude::BASE64_STANDARD;
+use base64::write::EncoderWriter;
+use bytemuck::Pod;
+use flate2::{Compress, Compression, FlushCompress, Status};
+use rayon::prelude::*;
+
+use crate::io::Array;
+use crate::io::values::Kind;
+
+/// The bytes in a block, before compression.
+const BLOCK: usize = 1 << 16;
+/// The bytes that are converted and then compressed together.
+const BATCH: usize = 64 * BLOCK;
+
+pub(super) struct Writer<'a> {
+    file: &'a mut dyn Write,
+    open: Vec<&'static str>,
+}
+
+impl<'a> Writer<'a> {
+    /// Opens a dataset of this kind.
+    pub fn start(file: &'a mut dyn Write, kind: &'static str) -> io::Result<Self> {
+        let order = if cfg!(target_endian = "big") { "BigEndian" } else { "LittleEndian" };
+        writeln!(
+            file,
+            "<?xml version=\"1.0\"?>\n<VTKFile type=\"{kind}\" version=\"1.0\" \
+             byte_order=\"{order}\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">"
+        )?;
+        let mut writer = Self { file, open: vec!["VTKFile"] };
+        writer.open(kind, &[])?;
+        Ok(writer)
+    }
+
+    /// Opens an element, which stays open until [`Self::finish`].
+    pub fn open(&mut self, name: &'static str, counts: &[(&str, usize)]) -> io::Result<()> {
+        self.open.push(name);
+        let counts: String = counts.iter().map(|(key, n)| attribute(key, &n.to_string())).collect();
+        writeln!(self.file, "<{name}{counts}>")
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        self.open.iter().rev().try_for_each(|name| writeln!(self.file, "</{name}>"))
+    }
+
+    /// An element such as `CellData` with its arrays; nothing if there are none.
+    pub fn section(&mut self, name: &str, arrays: &[Array]) -> io::Result<()> {
+        if arrays.is_empty() {
+            return Ok(());
+        }
+        // A role is played by one array: the first that claims it.
+        let mut roles = std::collections::BTreeMap::new();
+        for array in arrays.iter().rev() {
+            roles.extend(array.roles.iter().map(|role| (role, attribute(role, &array.name))));
+        }
+        writeln!(self.file, "<{name}{}>", roles.into_values().collect::<String>())?;
+        arrays.iter().try_for_each(|array| self.array(array))?;
+        writeln!(self.file, "</{name}>")
+    }
+
+    pub fn array(&mut self, array: &Array) -> io::Result<()> {
+        let tuples = array.values.len() / array.components;
+        let mut details = attribute("NumberOfTuples", &tuples.to_string());
+        for (component, name) in &array.component_names {
+            details += &attribute(&format!("ComponentName{component}"), name);
+        }
+        if array.is_id {
+            details += &attribute("IdType", "1");
+        }
+        let mut blocks = Blocks::default();
+        blocks.add(&array.values.bytes())?;
+        self.element(&array.name, array.values.kind(), array.components, &details, &blocks)
+    }
+
+    pub fn points(&mut self, points: &[[f64; 3]], single_precision: bool) -> io::Result<()> {
+        writeln!(self.file, "<Points>")?;
+        if single_precision {
+            let blocks = Blocks::of(points.as_flattened().iter().map(|&x| x as f32))?;
+            self.element("Points", Kind::Float32, 3, "", &blocks)?;
+        } else {
+            self.array(&Array::new("Points", 3, points.as_flattened()))?;
+        }
+        writeln!(self.file, "</Points>")
+    }
+
+    /// Whole numbers up to `greatest`, in 32 bits if they fit.
+    pub fn indices(
+        &mut self,
+        name: &str,
+        greatest: usize,
+        indices: impl Iterator<Item = i64>,
+    ) -> io::Result<()> {
+        match i32::try_from(greatest) {
+            Ok(_) => {
+                self.element(name, Kind::Int32, 1, "", &Blocks::of(indices.map(|i| i as i32))?)
+            }
+            Err(_) => self.element(name, Kind::Int64, 1, "", &Blocks::of(indices)?),
+        }
+    }
+
+    /// Where each list ends, from offsets that start with a zero.
+    pub fn offsets(&mut self, offsets: &[usize]) -> io::Result<()> {
+        let ends = offsets.iter().skip(1).map(|&end| end as i64);
+        self.indices("offsets", offsets.last().copied().unwrap_or(0), ends)
+    }
+
+    fn element(
+        &mut self,
+        name: &str,
+        kind: Kind,
+        components: usize,
+        details: &str,
+        blocks: &Blocks,
+    ) -> io::Result<()> {
+        let tag = if kind == Kind::String { "Array" } else { "DataArray" };
+        write!(self.file, "<{tag} type=\"{}\"{}", kind.name(), attribute("Name", name))?;
+        if components > 1 {
+            write!(self.file, " NumberOfComponents=\"{components}\"")?;
+        }
+        writeln!(self.file, "{details} format=\"binary\">")?;
+        let sizes = [blocks.packed.len(), BLOCK, blocks.length % BLOCK].into_iter();
+        let sizes = sizes.chain(blocks.packed.iter().map(Vec::len));
+        self.base64(&[sizes.flat_map(|size| (size as u64).to_ne_bytes()).collect()])?;
+        self.base64(&blocks.packed)?;
+        writeln!(self.file, "\n</{tag}>")
+    }
+
+    fn base64(&mut self, parts: &[Vec<u8>]) -> io::Result<()> {
+        let mut encoder = EncoderWriter::new(&mut *self.file, &BASE64_STANDARD);
+        parts.iter().try_for_each(|part| encoder.write_all(part))?;
+        encoder.finish().map(drop)
+    }
+}
+
+/// ` key="value"`, escaped. XML has no way to write most control characters.
+fn attribute(key: &str, value: &str) -> String {
+    let mut text = format!(" {key}=\"");
+    for character in value.chars() {
+        match character {
+            '<' | '>' | '&' | '"' | '\t' | '\n' | '\r' => {
+                text += &format!("&#{};", character as u32)
+            }
+            '\0'..' ' | '\u{FFFE}' | '\u{FFFF}' => text.push(char::REPLACEMENT_CHARACTER),
+            _ => text.push(character),
+        }
+    }
+    text + "\""
+}
+
+/// An array's bytes, compressed block by block.
+#[derive(Default)]
+struct Blocks {
+    packed: Vec<Vec<u8>>,
+    length: usize,
+}
+
+impl Blocks {
+    fn of<T: Pod>(mut numbers: impl Iterator<Item = T>) -> io::Result<Self> {
+        let (mut blocks, mut batch) = (Self::default(), Vec::new());
+        loop {
+            batch.clear();
+            batch.extend(numbers.by_ref().take(BATCH / size_of::<T>()));
+            if batch.is_empty() {
+                return Ok(blocks);
+            }
+            blocks.add(bytemuck::cast_slice(&batch))?;
+        }
+    }
+
+    /// Only the last call may end in the middle of a block.
+    fn add(&mut self, bytes: &[u8]) -> io::Result<()> {
+        // Results are zero away from the interface, so this block is common.
+        static ZEROS: [u8; BLOCK] = [0; BLOCK];
+        static PACKED_ZEROS: LazyLock<Option<Vec<u8>>> =
+            LazyLock::new(|| pack(&mut Compress::new(Compression::best(), true), &ZEROS));
+        let packed = bytes.par_chunks(BLOCK).map_init(
+            || Compress::new(Compression::fast(), true),
+            |zlib, block| if block == ZEROS { PACKED_ZEROS.clone() } else { pack(zlib, block) },
+        );
+        let packed: Option<Vec<_>> = packed.collect();
+        self.packed.extend(packed.ok_or_else(|| io::Error::other("compression failed"))?);
+        self.length += bytes.len();
+        Ok(())
+    }
+}
+
+fn pack(zlib: &mut Compress, block: &[u8]) -> Option<Vec<u8>> {
+    zlib.reset();
+    // At worst a byte takes nine bits.
+    let mut packed = Vec::with_capacity(block.len() + block.len() / 4 + 64);
+    let status = zlib.compress_vec(block, &mut packed, FlushCompress::Finish).ok()?;
+    packed.shrink_to_fit();
+    (status == Status::StreamEnd).then_some(packed)
+}

@@ -1,0 +1,141 @@
+//! The command, as a user runs it.
+#![cfg(feature = "cli")]
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use polyvof::io::{self, Dataset};
+use serde_json::Value;
+use tempfile::{TempDir, tempdir};
+
+const DROP: &str = "meshes/drop-polyhedra.vtu";
+const PLANE: &str = "tests/data/plane/legacy51_ascii_metadata.vtk";
+
+fn command(folder: &Path, arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_polyvof"));
+    command.current_dir(folder).args(arguments.split_whitespace());
+    command
+}
+
+/// Checks the exit code, and returns standard output and standard error.
+fn run(folder: &TempDir, arguments: &str, code: i32) -> (String, String) {
+    let output = command(folder.path(), arguments).output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|text| String::from_utf8(text).unwrap());
+    assert_eq!(output.status.code(), Some(code), "{arguments}: {err}");
+    (out, err)
+}
+
+fn json(folder: &TempDir, arguments: &str) -> Value {
+    serde_json::from_str(&run(folder, &format!("{arguments} --json"), 0).0).unwrap()
+}
+
+/// A new folder that holds `sample` under the name `input`.
+fn folder_with(sample: &str) -> TempDir {
+    let folder = tempdir().unwrap();
+    fs::copy(sample, folder.path().join("input")).unwrap();
+    folder
+}
+
+fn numbers(dataset: &Dataset, name: &str) -> Vec<f64> {
+    dataset.cell_array(name).unwrap().values().to_f64().unwrap().into_owned()
+}
+
+#[test]
+fn an_advected_drop_on_polyhedra_is_within_a_quarter_with_no_flags() {
+    let folder = folder_with(DROP);
+    let report = json(&folder, "curvature input -o out.vtu --surface interface.vtp");
+    let output = io::read(folder.path().join("out.vtu")).unwrap();
+    let cells = numbers(&output, "alpha.water").into_iter().zip(numbers(&output, "curvature"));
+    let mixed = cells.filter(|&(alpha, _)| 0.01 < alpha && alpha < 0.99);
+    let squares: Vec<_> = mixed.map(|(_, curvature)| (curvature / 8.0 - 1.0).powi(2)).collect();
+    let rms = (squares.iter().sum::<f64>() / squares.len() as f64).sqrt();
+    assert!(rms < 0.25, "{rms}");
+
+    let status = numbers(&output, "status");
+    for (code, name) in ["no_interface", "resolved", "fallback", "unresolved"].iter().enumerate() {
+        assert_eq!(report["status"][name], status.iter().filter(|&&s| s == code as f64).count());
+    }
+    let area: f64 = numbers(&output, "interface_area").iter().sum();
+    assert!((report["area"].as_f64().unwrap() / area - 1.0).abs() < 1e-12);
+    let surface = fs::read_to_string(folder.path().join("interface.vtp")).unwrap();
+    let polygons = surface.split("NumberOfPolys=\"").nth(1).unwrap().split('"').next().unwrap();
+    assert!(polygons.parse::<u64>().unwrap() >= report["interface_cells"].as_u64().unwrap());
+    assert!(surface.contains("Name=\"curvature\"") && surface.contains("Name=\"cell_id\""));
+}
+
+#[test]
+fn both_commands_report_the_known_totals() {
+    let folder = folder_with("tests/data/plane/gmsh_binary.vtk");
+    let [curvature, info] = ["curvature input", "info input"].map(|line| json(&folder, line));
+    for report in [&curvature, &info] {
+        let counts = ["cells", "interface_cells", "dimension"].map(|key| report[key].as_u64());
+        assert_eq!(counts, [184, 69, 3].map(Some));
+        assert!((report["volume"].as_f64().unwrap() - 1.0).abs() < 1e-9);
+        assert!((report["fluid_volume"].as_f64().unwrap() - 0.41528333598).abs() < 1e-9);
+    }
+    for stage in ["read", "prepare", "solve", "write"] {
+        assert!(curvature["seconds"][stage].is_f64());
+    }
+    assert_eq!(info["cell_shapes"]["tetrahedron"], 184);
+    assert!(run(&folder, "info input", 0).0.contains("69 interface cells"));
+    assert!(run(&folder, "curvature input", 0).0.contains("69 cells"));
+    let fewer = json(&folder, "curvature input --tolerance 0.2 --method refined --degree 2");
+    assert!(fewer["interface_cells"].as_u64().unwrap() < 69 && fewer["method"] == "refined");
+}
+
+#[test]
+fn a_run_on_its_own_output_gives_the_same_file_at_any_thread_count() {
+    let folder = folder_with(PLANE);
+    run(&folder, "curvature input -o out.vtu --threads 1", 0);
+    let first = fs::read(folder.path().join("out.vtu")).unwrap();
+    let (_, warning) = run(&folder, "curvature out.vtu -o out.vtu --threads 7", 0);
+    assert!(warning.contains("replace the input's curvature"), "{warning}");
+    assert_eq!(fs::read(folder.path().join("out.vtu")).unwrap(), first);
+    let output = io::read(folder.path().join("out.vtu")).unwrap();
+    let input = io::read(PLANE).unwrap();
+    assert_eq!(output.cell_arrays()[..3], *input.cell_arrays());
+    assert_eq!((output.cell_arrays().len(), output.point_arrays()), (9, input.point_arrays()));
+}
+
+#[test]
+fn bad_input_exits_with_one_and_an_earlier_output_survives() {
+    let folder = folder_with(PLANE);
+    let text = fs::read_to_string(PLANE).unwrap();
+    fs::write(folder.path().join("cut.vtk"), &text[..text.len() / 2]).unwrap();
+    fs::write(folder.path().join("nameless.vtk"), text.replace("alpha", "phase")).unwrap();
+    fs::write(folder.path().join("out.vtu"), "earlier").unwrap();
+    for (arguments, message) in [
+        ("absent.vtu", "absent.vtu: cannot be read"),
+        ("cut.vtk", "cut.vtk: line"),
+        ("nameless.vtk", "cell fields: \"U\", \"zone id\", \"phase\""),
+        ("input --field beta", "input: there is no field \"beta\""),
+        // Outputs are checked first, so the missing input is not reached.
+        ("absent.vtu --surface interface.stl", "interface.stl: the name of this output must end"),
+        ("absent.vtu --surface nowhere/interface.vtp", "there is no folder nowhere"),
+    ] {
+        let (out, err) = run(&folder, &format!("curvature {arguments} -o out.vtu"), 1);
+        assert!(out.is_empty() && err.contains(message), "{err}");
+    }
+    assert_eq!(fs::read(folder.path().join("out.vtu")).unwrap(), b"earlier");
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 4);
+    assert_eq!(json(&folder, "curvature nameless.vtk --field phase")["interface_cells"], 26);
+    assert!(json(&folder, "info nameless.vtk")["field"].is_null());
+}
+
+#[test]
+fn bad_usage_exits_with_two() {
+    let folder = folder_with(PLANE);
+    for flags in ["--method best", "--method refined --degree 9", "--threads 0", "--tolerance -1"] {
+        assert!(run(&folder, &format!("curvature input {flags}"), 2).1.starts_with("error"));
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let folder = folder_with(PLANE);
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let output = command(folder.path(), "info input").stdout(writer).output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+}
