@@ -203,7 +203,7 @@ impl Face {
             );
             match crossings {
                 0 => return sum,
-                2 => return sum + self.arc(outline[0], ends[0], ends[1], false, sink),
+                2 => return sum + self.arc(outline[0], ends[0], ends[1], None, sink),
                 _ => {}
             }
         }
@@ -238,7 +238,7 @@ impl Face {
                 for pair in crossings.chunks_exact(2) {
                     let (exit, entry) =
                         if pair[0].1 { (pair[1], pair[0]) } else { (pair[0], pair[1]) };
-                    sum += self.arc(quadrant[0], exit.0, entry.0, true, sink);
+                    sum += self.arc(quadrant[0], exit.0, entry.0, Some(axis), sink);
                 }
             }
         }
@@ -248,8 +248,11 @@ impl Face {
     /// The parts of an outline where q falls along `axis`, and where it does not.
     fn split(&self, outline: &[Node], axis: Vec2) -> [Outline; 2] {
         let mut parts = [Outline::new(), Outline::new()];
+        // Along a parabolic cylinder the rate is all rounding. Formed once as an affine function, it
+        // still cuts along one line, without which the parts would not add up to the whole.
+        let (rate, growth) = (self.slope.dot(&axis), self.quadratic.0 * axis * (2.0 * self.tilt));
         for (from, to) in edges(outline) {
-            let [start, end] = [from, to].map(|node| self.gradient(node.at).dot(&axis));
+            let [start, end] = [from, to].map(|node| rate + growth.dot(&node.at));
             if (start < 0.0) != (end < 0.0) {
                 let cut = self.quadratic.between(from, to, start / (start - end));
                 parts.iter_mut().for_each(|part| part.push(cut));
@@ -259,24 +262,32 @@ impl Face {
         parts
     }
 
-    /// What the arc from `exit` to `entry` adds to a fan of triangles about `apex`.
+    /// What the arc from `exit` to `entry` adds to a fan of triangles about `apex`. An arc that
+    /// lies in one quadrant comes with an axis of the conic.
     #[inline]
     fn arc(
         &self,
         apex: Node,
         exit: Vec2,
         entry: Vec2,
-        in_quadrant: bool,
+        quadrant_axis: Option<Vec2>,
         sink: &mut impl PatchSink,
     ) -> f64 {
         let (middle, half_chord) = (0.5 * (entry + exit), 0.5 * (entry - exit));
         let (gradient, turn) = (self.gradient(middle), self.quadratic.0 * half_chord);
         // In a quadrant |∇q| ≥ 2 |Qe|. Holding to that bounds the segment where ∇q is all rounding.
-        let floor = if in_quadrant { 4.0 * (self.tilt * turn).norm_squared() } else { 0.0 };
+        let floor = quadrant_axis.map_or(0.0, |_| 4.0 * (self.tilt * turn).norm_squared());
         let steepness = gradient.norm_squared().max(floor);
-        let r =
+        let mut r =
             if steepness > 0.0 { self.tilt * half_chord.perp(&gradient) / steepness } else { 0.0 };
         let a = half_chord.dot(&turn);
+        if let Some(axis) = quadrant_axis {
+            // A monotone arc stays in the right triangle on its chord: none, if that is an axis.
+            let room = 2.0 * (half_chord.dot(&axis) * half_chord.perp(&axis)).abs();
+            if (r * a).abs() > room {
+                r *= room / (r * a).abs();
+            }
+        }
         let segment = Segment {
             middle,
             half_chord,

@@ -54,8 +54,8 @@ impl Tetrahedron {
             1.0 - s * s * s / ((d - a) * (d - b) * (d - c))
         } else {
             let pq = p * q;
-            (pq * (pq + (p + q) * (r + s)) + (p * p + pq + q * q) * r * s)
-                / ((c - a) * (d - a) * (c - b) * (d - b))
+            let below = pq * (pq + (p + q) * (r + s)) + (p * p + pq + q * q) * r * s;
+            (below / ((c - a) * (d - a) * (c - b) * (d - b))).min(1.0)
         }
     }
 

@@ -15,7 +15,7 @@ impl Plane {
     pub fn new(normal: [f64; 3], offset: f64) -> Result<Self> {
         finite(&[offset], "the plane's offset")?;
         let unit = unit(normal, "the plane's normal")?;
-        Ok(Self { normal: unit, offset: offset / Vec3::from(normal).norm() })
+        Ok(Self { normal: unit, offset: offset / Vec3::from(normal).dot(&unit) })
     }
 
     /// The unit normal, pointing out of the fluid.
@@ -83,8 +83,13 @@ pub(super) fn finite(values: &[f64], what: &str) -> Result<()> {
 #[inline]
 pub(super) fn unit(vector: [f64; 3], what: &str) -> Result<Vec3> {
     let length = Vec3::from(vector).norm();
-    if length > 0.0 && length.is_finite() {
+    if (1e-150..1e150).contains(&length) {
         return Ok(Vec3::from(vector) * (1.0 / length));
+    }
+    // Its squares would leave the range of f64.
+    let scaled = Vec3::from(vector) / Vec3::from(vector).amax();
+    if scaled.norm().is_finite() {
+        return Ok(scaled.normalize());
     }
     Err(Error::Options(format!("{what} must be finite and not zero, not {vector:?}")))
 }
