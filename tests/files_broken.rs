@@ -55,6 +55,7 @@ fn each_fault_is_named() {
     }
     assert_refused("", "empty");
     assert_refused("solid cube", "not a VTK file");
+    assert_refused("# vtk DataFile Version 2.0\rtitle\rASCII\r", "CR alone");
     assert_refused("<html/>", "not a VTK file");
     assert_refused("<a>".repeat(100_000), "nest 64 deep");
 }

@@ -19,8 +19,12 @@ pub(super) fn read(bytes: &[u8]) -> Parsed<Piece> {
 }
 
 fn read_dataset(scanner: &mut Scanner) -> Parsed<Piece> {
-    if !scanner.line()[1..].trim_ascii().to_ascii_lowercase().starts_with(b"vtk") {
-        return Err("not a VTK file: it does not start with \"# vtk DataFile\"".into());
+    let header = scanner.line();
+    if !header[1..].trim_ascii().to_ascii_lowercase().starts_with(b"vtk") {
+        return Err(format!("{} is not the header \"# vtk DataFile\"", text::quoted(header)));
+    }
+    if header.contains(&b'\r') {
+        return Err("lines end with CR alone; save the file with LF or CRLF".into());
     }
     let _title = scanner.line();
     scanner.binary = scanner.accept("BINARY");
