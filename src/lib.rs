@@ -1,4 +1,24 @@
 //! Interface normals and curvature from volume-of-fluid fractions, on any mesh.
+//!
+//! Build a [`Mesh`] from a solver's arrays or a file, make an [`Estimator`] for it once, and call
+//! that with the fractions of every time step:
+//!
+//! ```
+//! use polyvof::{Estimator, Options, mesh::generate, shape::Shape};
+//!
+//! let mesh = generate::tetrahedra(16, 1)?;
+//! let alpha = Shape::sphere([0.5; 3], 0.4)?.fractions(&mesh);
+//!
+//! let mut estimator = Estimator::new(&mesh, Options::default())?;
+//! let estimate = estimator.estimate(&alpha)?;
+//! for &cell in estimate.interface_cells() {
+//!     assert!((estimate.curvature()[cell] - 2.0 / 0.4).abs() < 0.01);
+//! }
+//! # Ok::<(), polyvof::Error>(())
+//! ```
+//!
+//! `alpha` is the fraction of the fluid. The normal points out of the fluid, and the curvature is
+//! κ₁ + κ₂ = ∇·n, which is +2/R for a drop.
 
 mod curvature;
 mod error;

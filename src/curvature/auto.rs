@@ -1,61 +1,92 @@
-//! The method `auto`.
+//! The method `auto`: the refined fit, with every choice made from the fit's own residual.
+//!
+//! | The residual shows | `auto` answers with |
+//! |---|---|
+//! | a shape that cubic and quartic terms explain | degree 4 at the base radius |
+//! | noise, which they do not explain | degree 2 at a wider radius |
+//! | one point far off its neighbours' surface | less weight for that point |
+//!
+//! Each answer fades in over a range, since a curvature that jumps as the interface moves drives
+//! spurious currents.
 
 use super::Status;
 use super::refined::{Model, Pass, Policy, State};
+use crate::geometry::ramp;
 use crate::interface::Site;
 
-pub(crate) struct Auto;
+/// The base radius, in local cell sizes.
+const RADIUS: f64 = 3.5;
+/// The quadratic passes that need planes only.
+const START: usize = 2;
+/// The range of `State::unexplained` over which the residual turns from shape into noise.
+const NOISE: (f64, f64) = (0.1, 0.4);
+/// Points have settled once they move by less than this times κh². The next pass would change the
+/// curvature by a few parts in ten thousand.
+const TOLERANCE: f64 = 5e-3;
+/// An outlier with less than this fraction of either fluid is a wisp.
+const WISP: f64 = 0.005;
 
-fn ramp(value: f64, low: f64, high: f64) -> f64 {
-    ((value - low) / (high - low)).clamp(0.0, 1.0)
+pub(crate) struct Auto {
+    radius: f64,
+}
+
+impl Auto {
+    pub fn new(radius: Option<f64>) -> Self {
+        Self { radius: radius.unwrap_or(RADIUS) }
+    }
 }
 
 impl Policy for Auto {
-    fn pass(&self, number: usize) -> Option<Pass> {
-        let degree = if number == 0 {
-            2
-        } else if number < 2 {
-            2
-        } else {
-            4
-        };
-        let fade = Some((0.1, 0.4));
-        (number < 12).then_some(Pass { model: Model { degree, fade }, exact: number >= 2 })
+    fn limit(&self) -> usize {
+        12
     }
 
-    fn reach(&self) -> f64 {
-        3.5
+    fn pass(&self, number: usize) -> Pass {
+        let exact = number >= START;
+        Pass { model: Model { degree: if exact { 4 } else { 2 }, fade: Some(NOISE) }, exact }
     }
 
     fn plan(&self, number: usize, site: &Site, state: &mut State) {
         let h = site.size;
-        if number == 0 {
-            state.radius = 3.5 * h;
-            return;
-        }
         let [k1, k2] = state.graph.principal_curvatures();
-        let square = k1 * k1 + k2 * k2;
-        let size = (0.5 * square).sqrt();
-        state.settled =
-            number > 2 && state.moved <= 0.3 * state.residual + 3e-4 * size * h * h + 1e-7 * h;
-        if state.settled {
-            return;
+        let curvedness = (0.5 * (k1 * k1 + k2 * k2)).sqrt() * h;
+        if number == 1 {
+            state.widen();
         }
-        state.bend = 1.0 * (k1.powi(3) + k2.powi(3)) / (square + f64::MIN_POSITIVE);
-        let mut radius = 3.5;
-        if number > 2 {
-            let noise = ramp(state.unexplained, 0.1, 0.4)
-                * ramp(state.residual / (size * h * h + 1e-6 * h), 0.005, 0.04);
-            radius += noise * 1.5;
+        let mut radius = self.radius * state.widening * h;
+        if number > START {
+            // Noise matters by its size against the sagitta κh², but a small drop has no room to
+            // spare. A residual that is a fair part of a cell means a smeared interface.
+            let residual = state.residual / h;
+            let noisy =
+                ramp(residual / (curvedness + 1e-6), (0.005, 0.04)) * ramp(curvedness, (0.5, 0.25));
+            let growth = 1.5 * noisy + ramp(residual, (0.05, 0.2));
+            radius = state.radius.max(radius + growth * ramp(state.unexplained, NOISE) * h);
+            state.settled = radius < 1.03 * state.radius
+                && state.moved <= 0.3 * state.residual + (TOLERANCE * curvedness + 1e-7) * h;
         }
-        state.radius = radius * h;
+        state.radius = radius;
+        state.bend_to([k1, k2], h);
     }
 
-    fn weight(&self, _: usize, _: &Site, _: &State, area: f64, _: f64) -> f64 {
-        area
+    /// Geman and McClure's weight, on the scale of the residuals that are usual nearby. A cell whose
+    /// own fit is far worse than those, or has next to no points, is an outlier too.
+    fn confidence(&self, site: &Site, state: &State) -> f64 {
+        let usual = Some(state.usual_residual).filter(|&usual| usual > 0.0);
+        let usual = usual.map_or(state.residual, |usual| usual.min(state.residual));
+        let misfit =
+            state.slide.abs().max(state.residual - usual) / (3.0 * usual + 0.01 * site.size);
+        ramp(state.support, (0.005, 0.03)).max(0.01) / (1.0 + misfit * misfit).powi(2)
     }
 
-    fn status(&self, _: &Site, state: &State) -> Status {
-        if state.degree < 1.5 { Status::Unresolved } else { Status::Resolved }
+    fn status(&self, site: &Site, state: &State) -> Status {
+        let wisp = state.rescued && site.fraction.min(1.0 - site.fraction) < WISP;
+        if state.degree < 1.5 || site.trust == 0.0 || wisp {
+            Status::Unresolved
+        } else if state.rescued {
+            Status::Fallback
+        } else {
+            Status::Resolved
+        }
     }
 }

@@ -29,6 +29,16 @@ pub(super) struct Graph {
 }
 
 impl Graph {
+    pub fn plane(point: Vec3, normal: Vec3) -> Self {
+        Self { frame: Frame::new(point, normal), coefficients: [0.0; terms(4)] }
+    }
+
+    /// The point of the surface above the origin.
+    #[inline]
+    pub fn foot(&self) -> Vec3 {
+        self.frame.origin + self.frame.z * self.coefficients[0]
+    }
+
     /// The part of degree two or less.
     #[inline]
     pub fn paraboloid(&self) -> Paraboloid {
@@ -85,7 +95,7 @@ impl Graph {
     pub fn sample(&self, area: f64, status: Status) -> Sample {
         let principal = self.principal_curvatures();
         Sample {
-            point: self.frame.origin + self.frame.z * self.coefficients[0],
+            point: self.foot(),
             normal: self.normal(Vec2::zeros()),
             curvature: principal[0] + principal[1],
             principal,

@@ -78,7 +78,9 @@ impl Estimator {
         order_in_clusters(sites, &mut self.spare_sites);
         cloud.rebuild(sites);
         let passes = match options.method {
-            Method::Auto => refiner.run(&Auto, mesh, sites, cloud, samples, progress),
+            Method::Auto => {
+                refiner.run(&Auto::new(options.radius), mesh, sites, cloud, samples, progress)
+            }
             Method::Refined => {
                 let policy = Refined::new(options.degree.unwrap_or(4), options.radius);
                 refiner.run(&policy, mesh, sites, cloud, samples, progress)

@@ -38,3 +38,9 @@ pub(crate) type Vec3 = nalgebra::Vector3<f64>;
 
 /// One value for each vertex of a cell: on the stack for any usual cell, and without a limit.
 type PerVertex<T> = smallvec::SmallVec<[T; 128]>;
+
+/// Goes linearly from 0 to 1 as `value` goes from the first limit to the second.
+#[inline]
+pub(crate) fn ramp(value: f64, (from, to): (f64, f64)) -> f64 {
+    ((value - from) / (to - from)).clamp(0.0, 1.0)
+}

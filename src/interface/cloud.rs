@@ -13,9 +13,14 @@ pub(crate) struct Point {
     pub anchor: Vec3,
     pub position: Vec3,
     pub normal: Vec3,
+    /// The area that the point stands for, times `confidence`.
     pub weight: f64,
+    /// From 0 to 1, how surely the point lies on the surface.
+    pub confidence: f64,
     /// The square of how far the last pass moved the point across the surface.
     pub moved: f64,
+    /// The RMS residual of the cell's own fit.
+    pub residual: f64,
 }
 
 /// One point for each site, in the sites' order.
@@ -33,13 +38,33 @@ impl Cloud {
             anchor: site.centroid,
             position: site.centroid,
             normal: site.normal,
-            weight: site.area,
+            weight: site.area * site.trust,
+            confidence: site.trust,
             moved: 0.0,
+            residual: 0.0,
         }));
         let anchors: Vec<[f64; 3]> = self.points.iter().map(|point| point.anchor.into()).collect();
         self.tree = (!anchors.is_empty()).then(|| {
             ImmutableKdTree::new_from_slice(&anchors).expect("a mesh has fewer than 2³² cells")
         });
+    }
+
+    /// The nearest point within `radius` of `centre` that passes a test.
+    pub fn nearest(
+        &self,
+        centre: Vec3,
+        radius: f64,
+        test: impl Fn(&Point) -> bool,
+    ) -> Option<&Point> {
+        let mut nearest = (f64::MAX, None);
+        self.for_each_within(centre, radius, |index| {
+            let point = &self.points[index as usize];
+            let distance = (point.anchor - centre).norm_squared();
+            if distance < nearest.0 && test(point) {
+                nearest = (distance, Some(point));
+            }
+        });
+        nearest.1
     }
 
     /// Visits the points whose anchors lie within `radius` of `centre`, in a repeatable order.
@@ -58,28 +83,29 @@ impl Cloud {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Stencil {
     pub points: Vec<u32>,
-    /// For each site, the radius within which no point is missing.
-    radii: [f64; LANES],
+    /// The ball within which no point is missing.
+    centre: Vec3,
+    reach: f64,
 }
 
 impl Stencil {
     pub fn clear(&mut self) {
-        self.radii = [0.0; LANES];
+        self.reach = 0.0;
     }
 
-    /// Makes sure that the stencil holds every point within these radii of the cluster's points.
-    pub fn cover(&mut self, cloud: &Cloud, cluster: &[Point], radii: &[f64]) {
-        if radii.iter().zip(&self.radii).all(|(wanted, held)| wanted <= held) {
-            return;
+    /// Makes sure that the stencil holds every point of these balls, each a centre and a radius.
+    pub fn cover(&mut self, cloud: &Cloud, balls: [(Vec3, f64); LANES]) {
+        let reach_from = |centre: Vec3| {
+            balls
+                .iter()
+                .map(|(anchor, radius)| (anchor - centre).norm() + radius)
+                .fold(0.0, f64::max)
+        };
+        if reach_from(self.centre) > self.reach {
+            self.centre = balls.iter().map(|ball| ball.0).sum::<Vec3>() / LANES as f64;
+            self.reach = reach_from(self.centre);
+            self.points.clear();
+            cloud.for_each_within(self.centre, self.reach, |point| self.points.push(point));
         }
-        let centre = cluster.iter().map(|point| point.anchor).sum::<Vec3>() / cluster.len() as f64;
-        let offset = |point: &Point| (point.anchor - centre).norm();
-        let reach =
-            cluster.iter().zip(radii).map(|(point, r)| offset(point) + r).fold(0.0, f64::max);
-        for ((held, point), &wanted) in self.radii.iter_mut().zip(cluster).zip(radii) {
-            *held = (reach - offset(point)).max(wanted);
-        }
-        self.points.clear();
-        cloud.for_each_within(centre, reach, |point| self.points.push(point));
     }
 }

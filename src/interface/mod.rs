@@ -22,6 +22,9 @@ pub(crate) struct Site {
     pub fraction: f64,
     /// The local cell size, in which radii are measured.
     pub size: f64,
+    /// From 0 to 1, how surely both fluids meet here. Wisps and the tails of a smeared interface,
+    /// with no cell near that is mostly of the other fluid, have none.
+    pub trust: f64,
     pub normal: Vec3,
     /// Of the plane's polygon.
     pub centroid: Vec3,

@@ -61,7 +61,8 @@ impl Mesh {
 
     /// The total volume.
     pub fn volume(&self) -> f64 {
-        self.0.volumes.iter().sum()
+        // In blocks, so that rounding does not build up over millions of cells.
+        self.0.volumes.chunks(1024).map(|block| block.iter().sum::<f64>()).sum()
     }
 
     /// The lowest and the highest corner of the box around the cells.

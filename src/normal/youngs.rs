@@ -5,15 +5,16 @@
 
 use nalgebra::Matrix3;
 
-use crate::geometry::Vec3;
+use crate::geometry::{Vec3, ramp};
 use crate::interface::{Fractions, Site, place_planes};
 use crate::mesh::Mesh;
 
-/// Gives every site its size, its gradient normal and its plane.
+/// Gives every site its size, its trust, its gradient normal and its plane.
 pub(crate) fn reconstruct(mesh: &Mesh, alpha: Fractions, sites: &mut [Site]) {
     place_planes(mesh, sites, |_, site| {
         let around = Neighbourhood::new(mesh, alpha, site.cell as usize);
         site.size = around.size();
+        site.trust = ramp(around.range.1.min(1.0 - around.range.0), (0.1, 0.3));
         around.normal()
     });
 }
@@ -21,26 +22,28 @@ pub(crate) fn reconstruct(mesh: &Mesh, alpha: Fractions, sites: &mut [Site]) {
 /// Weighted statistics of the centroids and fractions around a cell.
 struct Neighbourhood {
     mean_volume: f64,
-    /// The covariance of the centroids, in units of the cube root of `mean_volume`.
+    /// The covariance of the centroids.
     spread: Matrix3<f64>,
     /// The covariance of the centroids with α.
     trend: Vec3,
-    /// The cube root of `mean_volume`.
-    unit: f64,
+    /// The least and the greatest α.
+    range: (f64, f64),
 }
 
 impl Neighbourhood {
     #[inline]
     fn new(mesh: &Mesh, alpha: Fractions, cell: usize) -> Self {
         let (centre, own) = (mesh.centroid(cell), alpha.at(cell));
-        let (mut count, mut weight, mut rise) = (0.0, 0.0, 0.0);
+        let (mut volumes, mut weight, mut rise) = (0.0, 0.0, 0.0);
+        let (mut least, mut greatest) = (0f64, 0f64);
         let (mut first, mut trend) = (Vec3::zeros(), Vec3::zeros());
         let (mut squares, mut products) = (Vec3::zeros(), Vec3::zeros());
         mesh.for_each_around(cell, |other| {
             let (volume, offset) = (mesh.cell_volume(other), mesh.centroid(other) - centre);
             let (arm, step) = (offset * volume, alpha.at(other) - own);
-            count += 1.0;
+            volumes += volume * volume;
             weight += volume;
+            (least, greatest) = (least.min(step), greatest.max(step));
             rise += volume * step;
             first += arm;
             trend += arm * step;
@@ -50,13 +53,11 @@ impl Neighbourhood {
         let (s, p) = (squares, products);
         let second = Matrix3::new(s.x, p.x, p.z, p.x, s.y, p.y, p.z, p.y, s.z);
         let mean = first / weight;
-        let mean_volume = weight / count;
-        let unit = mean_volume.cbrt();
         Self {
-            mean_volume,
-            spread: (second - first * mean.transpose()) / (weight * unit * unit),
-            trend: (trend - mean * rise) / (weight * unit),
-            unit,
+            mean_volume: volumes / weight,
+            range: (own + least, own + greatest),
+            spread: (second - first * mean.transpose()) / weight,
+            trend: (trend - mean * rise) / weight,
         }
     }
 
@@ -70,8 +71,18 @@ impl Neighbourhood {
             .unwrap_or_else(Vec3::z)
     }
 
+    /// The side of a cube for cubes, and the long side for flat cells and needles. It is read from
+    /// the neighbourhood, where random shapes average out and only the mesh's own stretch remains.
+    /// Tetrahedra reach further than cubes of their volume, and get about 1.2 times that side.
     fn size(&self) -> f64 {
-        let _ = self.mean_volume;
-        self.unit
+        // For cubes the spread is h²/2 in every direction. Σλ²/Σλ stands in for the largest one.
+        let reach = (2.0 * self.spread.norm_squared() / self.spread.trace()).sqrt();
+        let fullness =
+            self.mean_volume * self.mean_volume / (8.0 * self.spread.determinant().abs());
+        if reach > 0.0 {
+            reach * fullness.powf(1.0 / 9.0).min(1.4)
+        } else {
+            self.mean_volume.cbrt()
+        }
     }
 }

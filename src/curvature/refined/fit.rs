@@ -18,7 +18,7 @@ use crate::interface::{LANES, Point};
 
 /// A degree is dropped when a Cholesky pivot falls below this share of its diagonal entry, as on
 /// the one-sided stencils at walls. It fades in between the two, so that results do not jump.
-const PIVOT: (f64, f64) = (0.002, 0.004);
+const PIVOT: (f64, f64) = (6e-4, 1.2e-3);
 
 /// What one cell asks of a fit.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,10 +41,12 @@ pub(super) struct Fit {
     pub residual: f64,
     /// The share of the quadratic's squared residual that higher degrees leave: near 1 for noise.
     pub unexplained: f64,
-    /// The sum of the weights, over the square of the radius.
+    /// The sum of the weights over that of a whole disc, πr²/7: a half at a wall.
     pub support: f64,
     /// The RMS distance by which the last pass moved the points.
     pub moved: f64,
+    /// The mean residual of the points' own fits.
+    pub usual_residual: f64,
 }
 
 /// How a cluster is fitted.
@@ -128,7 +130,7 @@ impl Fitter {
         let y_axis = Vector::lanes(simd, queries, |query| query.frame.y).times(scale);
         let normal = Vector::lanes(simd, queries, |query| query.frame.z);
         let half_bend = lanes(simd, queries, |query| 0.5 * query.bend * query.radius);
-        let mut totals = Totals { count, moved: zero, weight2: zero, height2: zero };
+        let mut totals = Totals { count, moved: zero, residual: zero, height2: zero };
         for (&index, neighbour) in self.near[..count].iter().zip(&mut self.neighbours) {
             let point = &points[index as usize];
             let offset = anchor.to(point.anchor);
@@ -142,7 +144,7 @@ impl Fitter {
             let z = offset.dot(normal) * scale;
             let z = (half_bend * z).mul_add(z, z);
             totals.moved = weight.mul_add(point.moved, totals.moved);
-            totals.weight2 = weight.mul_add(weight, totals.weight2);
+            totals.residual = weight.mul_add(point.residual, totals.residual);
             totals.height2 = (weight * z).mul_add(z, totals.height2);
             *neighbour = Neighbour {
                 weight: weight.to_array(),
@@ -155,11 +157,11 @@ impl Fitter {
     }
 }
 
-/// The number of neighbours, and Σ w moved², Σ w² and Σ w z².
+/// The number of neighbours, and Σ w moved², Σ w residual and Σ w z².
 struct Totals<S: Simd> {
     count: usize,
     moved: f64x8<S>,
-    weight2: f64x8<S>,
+    residual: f64x8<S>,
     height2: f64x8<S>,
 }
 
@@ -196,8 +198,6 @@ impl<S: Simd> Sums<S> {
         let (zero, one) = (f64x8::splat(self.simd, 0.0), f64x8::splat(self.simd, 1.0));
         let size = terms(model.degree);
         let weight = self.powers[0][0].max(f64::MIN_POSITIVE);
-        // Kish's effective number of points.
-        let count = weight * weight / totals.weight2.max(f64::MIN_POSITIVE);
 
         // Cholesky, row by row, with the diagonal held as its inverse.
         let mut factor = [[zero; terms(4)]; terms(4)];
@@ -243,7 +243,6 @@ impl<S: Simd> Sums<S> {
             supported[3] *= kept;
             supported[4] *= kept;
         }
-        let _ = count;
 
         for row in (0..size).rev() {
             let mut value = u[row] * supported[POWERS[row].0 + POWERS[row].1];
@@ -265,8 +264,13 @@ impl<S: Simd> Sums<S> {
             }
         }
         let residual = (left.max(zero) / weight).sqrt() * radius;
-        let (support, moved) = (weight * inverse * inverse, (totals.moved / weight).sqrt());
+        let (support, moved) = (
+            weight * inverse * inverse * (7.0 / std::f64::consts::PI),
+            (totals.moved / weight).sqrt(),
+        );
+        let usual_residual = totals.residual / weight;
         for (lane, fit) in fits.iter_mut().enumerate() {
+            fit.usual_residual = usual_residual[lane];
             (fit.degree, fit.unexplained) = (degree[lane], unexplained[lane]);
             (fit.residual, fit.support, fit.moved) = (residual[lane], support[lane], moved[lane]);
         }

@@ -21,13 +21,19 @@ pub(super) struct Placed {
 
 /// Slides the graph along its axis until it cuts off the fluid. The point goes above the centroid of
 /// the projected patch, where an error in the slope does not move it.
-pub(super) fn on_graph(cell: &Polyhedron, fraction: f64, graph: &Graph) -> Option<Placed> {
+pub(super) fn on_graph(
+    cell: &Polyhedron,
+    fraction: f64,
+    graph: &Graph,
+    old: Vec3,
+) -> Option<Placed> {
     let mut surface = graph.paraboloid();
     surface.frame = surface.frame.relative_to(cell.origin);
-    // Start from the cell's own point, which held the fluid in the last pass.
-    surface.coefficients[0] = 0.0;
+    // Start through the cell's `old` point, which held the fluid in the last pass.
+    surface.coefficients[0] += old.z - surface.height(old.x, old.y);
     let reach = cell.radius() + surface.frame.origin.norm();
-    let (mut low, mut high) = (-2.0 * reach, 2.0 * reach);
+    let (mut low, mut high) =
+        (surface.coefficients[0] - 2.0 * reach, surface.coefficients[0] + 2.0 * reach);
     for _ in 0..30 {
         let mut patch = Patch { graph, moments: Moments::default(), higher: 0.0 };
         let missing = fraction * cell.volume - cell.clip_curved(&surface, &mut patch);

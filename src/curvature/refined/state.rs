@@ -1,0 +1,107 @@
+//! What a cell carries from pass to pass.
+
+use super::fit::{Fit, Query};
+use crate::curvature::graph::Graph;
+use crate::geometry::{Frame, Vec2, Vec3};
+use crate::interface::{Point, Site};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct State {
+    /// The last fit. Its origin stays beside the anchor, in the middle of the stencil, even when a
+    /// small patch wanders to the far end of its cell.
+    pub(in crate::curvature) graph: Graph,
+    anchor: Vec3,
+    /// Of the next fit; see [`Query`].
+    pub radius: f64,
+    pub bend: f64,
+    /// Of the last fit; see [`Fit`].
+    pub degree: f64,
+    pub residual: f64,
+    pub unexplained: f64,
+    pub support: f64,
+    pub moved: f64,
+    pub usual_residual: f64,
+    /// The factor by which the radius has grown.
+    pub widening: f64,
+    /// `moved` over its value in the pass before.
+    pub contraction: f64,
+    /// Of the last placement: the patch's area, and how far the point lay above the fit.
+    pub area: f64,
+    pub slide: f64,
+    pub confidence: f64,
+    /// The cell takes no further part in the passes.
+    pub settled: bool,
+    /// The fit is about another cell's point.
+    pub rescued: bool,
+}
+
+impl State {
+    pub(super) fn new(site: &Site) -> Self {
+        Self {
+            graph: Graph::plane(site.centroid, site.normal),
+            anchor: site.centroid,
+            area: site.area * site.trust,
+            confidence: site.trust,
+            widening: 1.0,
+            ..Self::default()
+        }
+    }
+
+    /// Starts again about another cell's point.
+    pub(super) fn follow(&mut self, guide: &Point) {
+        self.graph = Graph::plane(guide.position, guide.normal);
+        (self.anchor, self.bend, self.area, self.rescued) =
+            (guide.anchor, 0.0, self.area * self.confidence, true);
+    }
+
+    /// The next fit is made in the frame that touches the last one.
+    #[inline]
+    pub(super) fn query(&self) -> Query {
+        let frame = Frame::new(self.graph.foot(), self.graph.normal(Vec2::zeros()));
+        Query { frame, anchor: self.anchor, radius: self.radius, bend: self.bend }
+    }
+
+    /// After the first fit: widens a stencil that a wall cuts short, so that it holds enough points.
+    pub fn widen(&mut self) {
+        self.widening = (0.8 / self.support).sqrt().clamp(1.0, 1.4);
+    }
+
+    /// Sets the bend that makes the next fit exact for the sphere or the cylinder of the last one.
+    pub fn bend_to(&mut self, [k1, k2]: [f64; 2], size: f64) {
+        let bend = (k1.powi(3) + k2.powi(3)) / (k1 * k1 + k2 * k2 + f64::MIN_POSITIVE);
+        self.bend = bend.clamp(-1.5 / size, 1.5 / size);
+    }
+
+    /// Takes a fit of z + bend z²/2 as a graph of z, by the Taylor series about the origin.
+    #[inline]
+    pub(super) fn adopt(&mut self, frame: Frame, fit: &Fit, size: f64) {
+        let mut a = fit.coefficients;
+        if self.bend != 0.0 {
+            let root = (1.0 + 2.0 * self.bend * a[0]).max(0.25).sqrt();
+            let (height, shrink) = (2.0 * a[0] / (1.0 + root), 1.0 / root);
+            a = a.map(|coefficient| coefficient * shrink);
+            a[0] = height;
+            let b = 0.5 * self.bend * shrink;
+            let (p, q) = (a[1], a[2]);
+            let (r, s, t) = (a[3] - b * p * p, a[4] - 2.0 * b * p * q, a[5] - b * q * q);
+            (a[3], a[4], a[5]) = (r, s, t);
+            let cubic = [p * r, p * s + q * r, p * t + q * s, q * t].map(|term| 2.0 * term);
+            let quartic = [r * r, 2.0 * r * s, s * s + 2.0 * r * t, 2.0 * s * t, t * t];
+            for (coefficient, term) in a[6..].iter_mut().zip(cubic.into_iter().chain(quartic)) {
+                *coefficient -= b * term;
+            }
+        }
+        // Points that form no surface can give a fit that leaves the stencil, stands on end, or curves
+        // more than a cell can show. That is no fit: the cell keeps its plane.
+        let away = (frame.origin + frame.z * a[0] - self.anchor).norm() / (0.5 * self.radius);
+        let steep = (a[1] * a[1] + a[2] * a[2]) / 9.0;
+        let sharp = (a[3].abs() + a[4].abs() + a[5].abs()) * size / 4.0;
+        let sound = away < 1.0 && steep < 1.0 && sharp < 1.0;
+        self.graph = Graph { frame, coefficients: if sound { a } else { Default::default() } };
+        self.degree = if sound { fit.degree } else { 0.0 };
+        (self.residual, self.unexplained) = (fit.residual, fit.unexplained);
+        self.contraction = fit.moved / self.moved;
+        (self.support, self.moved, self.usual_residual) =
+            (fit.support, fit.moved, fit.usual_residual);
+    }
+}
