@@ -30,6 +30,7 @@ mod interface;
 #[cfg(feature = "io")]
 pub mod io;
 pub mod mesh;
+mod named;
 mod normal;
 pub mod shape;
 pub mod study;

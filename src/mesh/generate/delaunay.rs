@@ -33,6 +33,22 @@ pub(super) fn triangulate(points: &mut Vec<[f64; 3]>, range: [f64; 2]) -> Vec<[u
     mesh.cells.iter().map(|cell| cell.corners).filter(|corners| corners[0] != NONE).collect()
 }
 
+/// The triangles, anticlockwise seen from +x, of distinct points on that cube's wall at the lowest
+/// x. That wall's corners are appended to `points`.
+pub(super) fn triangulate_wall(points: &mut Vec<[f64; 3]>, range: [f64; 2]) -> Vec<[u32; 3]> {
+    let first = points.len() as u32;
+    let tetrahedra = triangulate(points, range);
+    let base = |corners: [u32; 4]| {
+        let mut off_wall = (0..4).filter(|&k| points[corners[k] as usize][0] != range[0]);
+        let apex = off_wall.next().filter(|_| off_wall.next().is_none())?;
+        Some([1, 3, 2].map(|k| corners[apex ^ k]).map(|p| p - p.saturating_sub(first) / 2))
+    };
+    let triangles = tetrahedra.into_iter().filter_map(base).collect();
+    let corners: Vec<_> = points.drain(first as usize..).step_by(2).collect();
+    points.extend(corners);
+    triangles
+}
+
 #[derive(Clone, Copy)]
 struct Cell {
     /// The first is `NONE` in a cell that has been removed.

@@ -4,14 +4,18 @@
 //! same seed gives the same mesh.
 
 mod delaunay;
+mod kind;
 mod scatter;
 mod smooth;
+mod square;
 mod voronoi;
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::cell_type::{HEXAHEDRON, TETRAHEDRON};
+pub use kind::MeshKind;
+
+use super::cell_type::{HEXAHEDRON, TETRAHEDRON, WEDGE};
 use super::{Cells, Mesh};
 use crate::{Error, Result};
 
@@ -23,8 +27,34 @@ pub fn hexahedra(n: usize) -> Result<Mesh> {
 /// n³ hexahedra with warped faces: each coordinate of each vertex of [`hexahedra`] moves at random
 /// by up to 0.2 h. Vertices on a wall stay on it.
 pub fn warped_hexahedra(n: usize, seed: u64) -> Result<Mesh> {
+    lattice(n, jitter(n, seed))
+}
+
+/// Shifts the inner lines of a lattice at random, anew at each call.
+fn jitter(n: usize, seed: u64) -> impl FnMut(usize) -> f64 {
     let mut random = Pcg64Mcg::seed_from_u64(seed);
-    lattice(n, |index| if index == 0 || index == n { 0.0 } else { random.random_range(-0.2..0.2) })
+    move |index| if index == 0 || index == n { 0.0 } else { random.random_range(-0.2..0.2) }
+}
+
+/// Shifts the lines of a lattice so that its cells grow geometrically, threefold across the box.
+fn stretch(n: usize) -> impl Fn(usize) -> f64 {
+    move |index| n as f64 * 0.5 * (3f64.powf(index as f64 / n as f64) - 1.0) - index as f64
+}
+
+/// About n² irregular triangles, extruded in n layers along z.
+fn prisms(n: usize, seed: u64) -> Result<Mesh> {
+    check(n)?;
+    let (base, triangles) = square::triangulation(n, seed);
+    let level = |k: usize| base.iter().map(move |&[x, y, _]| [x, y, k as f64 / n as f64]);
+    let layer = |k: usize| {
+        let [below, above] = [k, k + 1].map(|k| (k * base.len()) as u32);
+        let wedge = move |&[a, b, c]: &[u32; 3]| {
+            [a + below, b + below, c + below, a + above, b + above, c + above]
+        };
+        triangles.iter().map(wedge)
+    };
+    let cells = uniform_cells(WEDGE, (0..n).flat_map(layer).collect())?;
+    Mesh::new((0..=n).flat_map(level).collect(), cells)
 }
 
 /// About n³ irregular tetrahedra: the Delaunay mesh of well-spread random points, with the vertices

@@ -10,7 +10,7 @@ const NONE: u32 = u32::MAX;
 /// `count` points strictly inside the box, in an order that keeps neighbours together.
 pub(super) fn sites(count: usize, seed: u64) -> Vec<[f64; 3]> {
     let spacing = (count as f64).cbrt().recip();
-    let mut board = Board::new(0.75 * spacing, seed);
+    let mut board = Board::new(0.75 * spacing, 3, seed);
     board.throw(count, [None; 3], 0.2 * spacing);
     board.finish()
 }
@@ -29,15 +29,12 @@ pub(super) fn vertices(tetrahedra: usize, seed: u64) -> Vec<[f64; 3]> {
     let [edge, wall, _] = counts(m);
     let inside = tetrahedra.saturating_sub(cells([edge, wall, 0])) * 2 / 13;
 
-    let mut board = Board::new(0.78 / m, seed);
+    let mut board = Board::new(0.78 / m, 3, seed);
     for axis in 0..3 {
         for [a, b] in [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]] {
-            for step in 1..=edge {
-                let along = step as f64 + board.random.random_range(-0.1..0.1);
-                let mut point = [along / (edge + 1) as f64, a, b];
-                point.rotate_right(axis);
-                board.add(point.into());
-            }
+            let mut start = [0.0, a, b];
+            start.rotate_right(axis);
+            board.line(edge, axis, start.into());
         }
     }
     for side in 0..6 {
@@ -45,6 +42,29 @@ pub(super) fn vertices(tetrahedra: usize, seed: u64) -> Vec<[f64; 3]> {
         board.throw(wall, fixed, (0.6 / m).min(0.4));
     }
     board.throw(inside, [None; 3], (0.6 / m).min(0.4));
+    board.finish()
+}
+
+/// `count` points strictly inside the wall x = 0.
+pub(super) fn wall_sites(count: usize, seed: u64) -> Vec<[f64; 3]> {
+    let spacing = (count as f64).sqrt().recip();
+    let mut board = Board::new(0.72 * spacing, 2, seed);
+    board.throw(count, [Some(0.0), None, None], 0.2 * spacing);
+    board.finish()
+}
+
+/// Points on the edges of the wall x = 0 and inside it, which make about `triangles` triangles once
+/// its corners are added.
+pub(super) fn wall_vertices(triangles: usize, seed: u64) -> Vec<[f64; 3]> {
+    // By Euler's formula, there are 2 + 4 × edge + 2 × inside triangles.
+    let m = (0.5 * triangles as f64).sqrt().max(1.0);
+    let edge = (m - 1.0).round() as usize;
+    let mut board = Board::new(0.72 / m, 2, seed);
+    for (axis, wall) in [(1, 0.0), (1, 1.0), (2, 0.0), (2, 1.0)] {
+        board.line(edge, axis, Vec3::new(0.0, wall, wall));
+    }
+    let inside = triangles.saturating_sub(2 + 4 * edge) / 2;
+    board.throw(inside, [Some(0.0), None, None], (0.5 / m).min(0.4));
     board.finish()
 }
 
@@ -63,6 +83,8 @@ struct Board {
     gap: f64,
     /// Bins along a side. Each is at least `gap` wide.
     side: usize,
+    /// Bins along x: one, if all points lie on the wall x = 0.
+    depth: usize,
     /// The latest point in each bin.
     latest: Vec<u32>,
     /// Each point, with the one before it in its bin.
@@ -70,10 +92,18 @@ struct Board {
 }
 
 impl Board {
-    fn new(gap: f64, seed: u64) -> Self {
+    fn new(gap: f64, dimension: usize, seed: u64) -> Self {
         let side = (gap.recip() as usize).max(1);
         let random = Pcg64Mcg::seed_from_u64(seed);
-        Self { random, gap, side, latest: vec![NONE; side.pow(3)], points: Vec::new() }
+        let depth = if dimension == 2 { 1 } else { side };
+        Self {
+            random,
+            gap,
+            side,
+            depth,
+            latest: vec![NONE; depth * side * side],
+            points: Vec::new(),
+        }
     }
 
     fn bin(&self, coordinate: f64) -> usize {
@@ -81,13 +111,21 @@ impl Board {
     }
 
     fn slot(&self, [i, j, k]: [usize; 3]) -> usize {
-        i + self.side * (j + self.side * k)
+        i.min(self.depth - 1) + self.depth * (j + self.side * k)
     }
 
     fn add(&mut self, point: Vec3) {
         let slot = self.slot(point.map(|x| self.bin(x)).into());
         self.points.push((point, self.latest[slot]));
         self.latest[slot] = self.points.len() as u32 - 1;
+    }
+
+    /// Adds `count` points, almost evenly, across the box along an axis.
+    fn line(&mut self, count: usize, axis: usize, mut point: Vec3) {
+        for step in 1..=count {
+            point[axis] = (step as f64 + self.random.random_range(-0.1..0.1)) / (count + 1) as f64;
+            self.add(point);
+        }
     }
 
     fn is_clear(&self, point: Vec3, gap: f64) -> bool {

@@ -7,7 +7,14 @@ use crate::geometry::{Polyhedron, Vec3};
 use crate::mesh::cell_type::CellType;
 
 type Generator = fn(usize, u64) -> Result<Mesh>;
-const GENERATORS: [Generator; 4] = [|n, _| hexahedra(n), warped_hexahedra, tetrahedra, polyhedra];
+const GENERATORS: [Generator; 6] = [
+    |n, _| hexahedra(n),
+    |n, seed| MeshKind::Stretched.generate(n, seed),
+    warped_hexahedra,
+    tetrahedra,
+    prisms,
+    polyhedra,
+];
 
 fn faces(mesh: &Mesh, cell: usize) -> Vec<Vec<u32>> {
     let (cells, points) = (mesh.cells(), mesh.cells().points(cell));
@@ -53,7 +60,7 @@ fn the_size_and_the_seed_decide_the_mesh() {
         let [first, again, other] = [1, 1, 2].map(|seed| generate(10, seed).unwrap());
         assert!((10.0 * first.spacing() - 1.0).abs() < 0.02, "{} cells", first.cell_count());
         assert_eq!((first.points(), first.cells()), (again.points(), again.cells()));
-        assert_eq!(first.points() == other.points(), kind == 0);
+        assert_eq!(first.points() == other.points(), kind < 2);
         for n in [0, usize::MAX] {
             assert!(generate(n, 0).unwrap_err().to_string().contains("1 to 512"));
         }
@@ -64,7 +71,7 @@ fn the_size_and_the_seed_decide_the_mesh() {
 fn only_the_warped_hexahedra_have_warped_faces() {
     let warped = GENERATORS
         .map(|generate| loaded(&generate(10, 3).unwrap()).filter(|cell| cell.form.warped).count());
-    assert_eq!(warped, [0, 1000, 0, 0]);
+    assert_eq!(warped, [0, 0, 1000, 0, 0, 0]);
 }
 
 #[test]

@@ -3,11 +3,13 @@
 //! A site's mirror image in a wall makes that wall a face of its cell. Each vertex is then named by
 //! the four sites or walls that meet there, so that cells share it without comparing coordinates.
 
+use std::ops::Range;
+
 use nalgebra::Matrix3;
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::delaunay::{orientation, triangulate};
+use super::delaunay::{orientation, triangulate, triangulate_wall};
 use crate::geometry::Vec3;
 use crate::mesh::adjacency::Adjacency;
 use crate::{Cells, Mesh, Result};
@@ -15,10 +17,15 @@ use crate::{Cells, Mesh, Result};
 /// No cell of well-spread sites reaches this many spacings from its site.
 const REACH: f64 = 3.0;
 
+/// The span of a cube that holds the images, with its corners too far off to matter.
+const ROOM: [f64; 2] = [-4.0, 5.0];
+
 /// The cells of `sites`, whose mirror images must be exact.
 pub(super) fn mesh(sites: &[[f64; 3]]) -> Result<Mesh> {
     let diagram = Diagram(sites);
-    let names = diagram.vertex_names();
+    let (mut points, meanings) = diagram.with_images(0..6, REACH / (sites.len() as f64).cbrt());
+    let names = diagram.names(triangulate(&mut points, ROOM), &meanings, None);
+    drop((points, meanings));
     let points = names.par_iter().map(|&name| diagram.position(name)).collect();
     let around = Adjacency::new(sites.len() + 6, names.len(), |vertex| &names[vertex]);
     let mut cells = Cells::new();
@@ -27,6 +34,27 @@ pub(super) fn mesh(sites: &[[f64; 3]]) -> Result<Mesh> {
     }
     drop((names, around));
     Mesh::new(points, cells)
+}
+
+/// The cells of `sites` on the wall x = 0, as vertices and anticlockwise loops.
+pub(super) fn polygons(mut sites: Vec<[f64; 3]>) -> (Vec<[f64; 3]>, Vec<Vec<u32>>) {
+    // They are the faces on that wall of the cells of sites moved away from it.
+    sites.iter_mut().for_each(|site| site[0] = 0.5);
+    let (diagram, count) = (Diagram(&sites), sites.len() as u32);
+    let (mut points, meanings) = diagram.with_images(2..6, REACH / f64::from(count).sqrt());
+    points.iter_mut().for_each(|point| point[0] = ROOM[0]);
+    let triangles = triangulate_wall(&mut points, ROOM);
+    let names = diagram.names(triangles, &meanings, Some(count));
+    let points: Vec<_> = names.iter().map(|&name| diagram.position(name)).collect();
+    let around = Adjacency::new(sites.len() + 6, names.len(), |vertex| &names[vertex]);
+    let polygon = |(site, &[_, y, z]): (u32, &[f64; 3])| {
+        let angle = |&v: &u32| (points[v as usize][2] - z).atan2(points[v as usize][1] - y);
+        let mut corners = around.cells_at(site).to_vec();
+        corners.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
+        corners
+    };
+    let polygons = (0..).zip(&sites).map(polygon).collect();
+    (points, polygons)
 }
 
 fn mirror(mut point: [f64; 3], wall: usize) -> [f64; 3] {
@@ -38,27 +66,37 @@ fn mirror(mut point: [f64; 3], wall: usize) -> [f64; 3] {
 struct Diagram<'a>(&'a [[f64; 3]]);
 
 impl Diagram<'_> {
-    /// What meets at each vertex, ascending.
-    fn vertex_names(&self) -> Vec<[u32; 4]> {
+    /// The sites and their images in the `walls` within `reach`, and the site and wall of each.
+    fn with_images(&self, walls: Range<usize>, reach: f64) -> (Vec<[f64; 3]>, Vec<[u32; 2]>) {
         let count = self.0.len() as u32;
-        let reach = REACH / f64::from(count).cbrt();
         let mut points = self.0.to_vec();
         let mut meanings: Vec<[u32; 2]> = (0..count).map(|site| [site; 2]).collect();
         for (site, &point) in (0..).zip(self.0) {
-            for wall in (0..6).filter(|wall| (point[wall / 2] - (wall % 2) as f64).abs() < reach) {
+            let near = |wall: &usize| (point[wall / 2] - (wall % 2) as f64).abs() < reach;
+            for wall in walls.clone().filter(near) {
                 points.push(mirror(point, wall));
                 meanings.push([site, count + wall as u32]);
             }
         }
-        let mut names = triangulate(&mut points, [-4.0, 5.0]);
-        names.retain(|corners| corners.iter().any(|&corner| corner < count));
-        names.par_iter_mut().for_each(|name| {
-            let mut parts: SmallVec<[u32; 8]> =
-                name.iter().flat_map(|&corner| meanings[corner as usize]).collect();
+        (points, meanings)
+    }
+
+    /// What meets at each vertex, ascending. Triangles need the `wall` that they lie on.
+    fn names<const N: usize>(
+        &self,
+        simplices: Vec<[u32; N]>,
+        meanings: &[[u32; 2]],
+        wall: Option<u32>,
+    ) -> Vec<[u32; 4]> {
+        let name = |corners: [u32; N]| {
+            let parts = corners.iter().flat_map(|&corner| meanings[corner as usize]);
+            let mut parts: SmallVec<[u32; 8]> = parts.chain(wall).collect();
             parts.sort_unstable();
             parts.dedup();
-            name.copy_from_slice(&parts[..4]);
-        });
+            [parts[0], parts[1], parts[2], parts[3]]
+        };
+        let has_site = |corners: &[u32; N]| corners.iter().any(|&c| (c as usize) < self.0.len());
+        let mut names: Vec<_> = simplices.into_iter().filter(has_site).map(name).collect();
         // Sites and their images lie on one sphere, so several tetrahedra give a vertex on a wall.
         names.par_sort_unstable();
         names.dedup();
