@@ -1,18 +1,18 @@
 //! The one entry point: options in, passes run, fallbacks counted.
 
 mod estimate;
+mod methods;
 mod options;
 
 pub use estimate::{Estimate, Summary};
 pub use options::{Method, Normals, Options};
 
 use crate::Result;
-use crate::curvature::auto::Auto;
-use crate::curvature::refined::{Refined, Refiner};
 use crate::curvature::{Sample, Status};
-use crate::interface::{Cloud, Site, Surface, order_in_clusters, scan};
+use crate::interface::{Interface, Site, Surface, order_in_clusters, scan};
 use crate::mesh::Mesh;
 use crate::normal::youngs;
+use methods::Workspace;
 
 /// Normals and curvature of one field. To estimate many on one mesh, keep an [`Estimator`].
 pub fn estimate(mesh: &Mesh, alpha: &[f64], options: Options) -> Result<Estimate> {
@@ -30,8 +30,9 @@ pub struct Estimator {
     options: Options,
     sites: Vec<Site>,
     spare_sites: Vec<Site>,
-    cloud: Cloud,
-    refiner: Refiner,
+    /// See [`Interface::new`].
+    slots: Vec<u32>,
+    workspace: Workspace,
     samples: Vec<Sample>,
     estimate: Estimate,
 }
@@ -40,13 +41,15 @@ impl Estimator {
     /// An estimator for this mesh, or why the options cannot apply to it.
     pub fn new(mesh: &Mesh, options: Options) -> Result<Self> {
         options.check()?;
+        methods::check_mesh(&options, mesh)?;
+        mesh.prepare();
         Ok(Self {
             mesh: mesh.clone(),
             options,
             sites: Vec::new(),
             spare_sites: Vec::new(),
-            cloud: Cloud::default(),
-            refiner: Refiner::default(),
+            slots: vec![0; mesh.cell_count()],
+            workspace: Workspace::default(),
             samples: Vec::new(),
             estimate: Estimate::new(mesh.cell_count()),
         })
@@ -69,31 +72,27 @@ impl Estimator {
     }
 
     fn run(&mut self, alpha: &[f64], progress: &mut dyn FnMut(f64)) -> Result<()> {
-        let Self { mesh, options, sites, cloud, refiner, samples, estimate, .. } = self;
-        let (alpha, clamped) = scan(mesh, alpha, options.tolerance, &mut self.spare_sites)?;
-        std::mem::swap(sites, &mut self.spare_sites);
+        let Self { mesh, options, sites, spare_sites, slots, workspace, samples, estimate } = self;
+        let (alpha, clamped) = scan(mesh, alpha, options.tolerance, spare_sites)?;
+        std::mem::swap(sites, spare_sites);
         estimate.reset(sites);
 
         youngs::reconstruct(mesh, alpha, sites);
-        order_in_clusters(sites, &mut self.spare_sites);
-        cloud.rebuild(sites);
-        let passes = match options.method {
-            Method::Auto => {
-                refiner.run(&Auto::new(options.radius), mesh, sites, cloud, samples, progress)
-            }
-            Method::Refined => {
-                let policy = Refined::new(options.degree.unwrap_or(4), options.radius);
-                refiner.run(&policy, mesh, sites, cloud, samples, progress)
-            }
-        };
+        order_in_clusters(sites, spare_sites);
+        let mut interface = Interface::new(mesh, alpha, sites, slots);
+        let passes = workspace.run(options, &mut interface, samples, progress);
 
-        for (site, sample) in sites.iter().zip(samples) {
+        for (site, sample) in interface.sites.iter().zip(samples) {
             if !sample.is_finite() {
                 *sample = Sample::of_plane(site, Status::Unresolved);
             }
             if options.normals.is_some() {
                 sample.normal = site.normal;
             }
+            if site.normal_fell_back && sample.status == Status::Resolved {
+                sample.status = Status::Fallback;
+            }
+            sample.area /= mesh.depth();
             estimate.record(site, sample);
         }
         (estimate.summary.clamped, estimate.summary.passes) = (clamped, passes);

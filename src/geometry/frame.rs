@@ -29,6 +29,16 @@ impl Frame {
         Self { origin, x, y, z }
     }
 
+    /// A frame about the unit vector `z`; in 2D with y along `flat`, the axis of the mesh, to which
+    /// `z` is perpendicular.
+    #[inline]
+    pub fn about(origin: Vec3, z: Vec3, flat: Option<Vec3>) -> Self {
+        match flat {
+            Some(y) => Self { origin, x: y.cross(&z), y, z },
+            None => Self::new(origin, z),
+        }
+    }
+
     /// The same axes, with the origin given relative to `origin`.
     #[inline]
     pub fn relative_to(&self, origin: Vec3) -> Self {

@@ -161,6 +161,16 @@ impl Polyhedron {
         }
     }
 
+    /// Becomes a box along the coordinate axes, in place.
+    #[inline]
+    pub(crate) fn load_cuboid(&mut self, centre: Vec3, sides: Vec3) {
+        let form = Form { cuboid: true, ..Form::default() };
+        let survey = Survey { volume: sides.product(), centroid: Vec3::zeros(), form };
+        let corners = cuboid_corners(-0.5 * sides, 0.5 * sides);
+        self.load(&survey, corners.into_iter(), HEXAHEDRON.iter().copied(), Some(u8::MAX));
+        self.origin = centre;
+    }
+
     fn set_faces<'a>(&mut self, faces: impl Iterator<Item = &'a [u32]>, mut centre: u32) {
         self.face_ends.clear();
         self.face_vertices.clear();

@@ -4,6 +4,7 @@ use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
 use super::{LANES, Site};
 use crate::geometry::Vec3;
+use crate::mesh::{Flat, Mesh};
 
 /// All that a fit knows of an interface cell.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,12 +28,15 @@ pub(crate) struct Point {
 #[derive(Default)]
 pub(crate) struct Cloud {
     pub points: Vec<Point>,
+    /// In 2D the points lie on the mid-plane, and sample a curve.
+    pub flat: Option<Flat>,
     tree: Option<ImmutableKdTree<f64, 3>>,
 }
 
 impl Cloud {
     /// Becomes the cloud of the sites' centroids.
-    pub fn rebuild(&mut self, sites: &[Site]) {
+    pub fn rebuild(&mut self, mesh: &Mesh, sites: &[Site]) {
+        self.flat = mesh.flat().copied();
         self.points.clear();
         self.points.extend(sites.iter().map(|site| Point {
             anchor: site.centroid,

@@ -4,16 +4,15 @@ mod cloud;
 mod order;
 mod scan;
 mod surface;
-
-use rayon::prelude::*;
+mod view;
 
 pub(crate) use cloud::{Cloud, Point, Stencil};
 pub(crate) use order::{LANES, order_in_clusters};
 pub(crate) use scan::{Fractions, scan};
 pub use surface::Surface;
+pub(crate) use view::{Interface, place_planes};
 
 use crate::geometry::{Frame, Moments, Polyhedron, Vec3};
-use crate::mesh::Mesh;
 
 /// An interface cell and its plane (PLIC).
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,6 +28,8 @@ pub(crate) struct Site {
     /// Of the plane's polygon.
     pub centroid: Vec3,
     pub area: f64,
+    /// The normal method that was asked for could not run here, and another took its place.
+    pub normal_fell_back: bool,
 }
 
 impl Site {
@@ -47,20 +48,4 @@ impl Site {
 pub(crate) fn plic(cell: &Polyhedron, normal: Vec3, fraction: f64) -> (Frame, Moments) {
     let frame = Frame::new(normal * cell.place(normal, fraction).offset, normal);
     (frame.relative_to(-cell.origin), cell.section_moments(&frame))
-}
-
-/// Places each site's plane with the normal that `normal` gives it.
-pub(crate) fn place_planes(
-    mesh: &Mesh,
-    sites: &mut [Site],
-    normal: impl Fn(usize, &mut Site) -> Vec3 + Sync,
-) {
-    sites.par_iter_mut().enumerate().with_min_len(64).for_each_init(
-        Polyhedron::default,
-        |cell, (index, site)| {
-            let normal = normal(index, site);
-            mesh.load(site.cell as usize, cell);
-            site.place(cell, normal);
-        },
-    );
 }

@@ -3,11 +3,12 @@
 use rayon::prelude::*;
 
 use crate::geometry::{Polyhedron, Vec3};
-use crate::mesh::Mesh;
+use crate::mesh::{Flat, Mesh};
 
 /// The polygons in which each interface cell's plane cuts it (PLIC), anticlockwise about the normal.
 ///
-/// A convex cell has one polygon; a non-convex cell may have several.
+/// A convex cell has one polygon; a non-convex cell may have several. In a mesh of polygons each
+/// has just two corners: the ends of a line.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Surface {
@@ -34,6 +35,10 @@ impl Surface {
         for (&(cell, ..), polygons) in planes.iter().zip(sections) {
             for polygon in polygons {
                 let origin = mesh.centroid(cell);
+                let polygon = match mesh.flat() {
+                    Some(flat) if flat.polygons => segment(flat, &polygon),
+                    _ => polygon,
+                };
                 surface
                     .points
                     .extend(polygon.iter().map(|corner| <[f64; 3]>::from(corner + origin)));
@@ -43,4 +48,16 @@ impl Surface {
         }
         surface
     }
+}
+
+/// The line that the cut through a polygon's prism stands for.
+fn segment(flat: &Flat, cut: &[Vec3]) -> Vec<Vec3> {
+    let mut ends: Vec<Vec3> = cut.iter().map(|&corner| flat.flatten(corner)).collect();
+    let from_first = |end: &Vec3| (end - ends[0]).norm_squared();
+    let along = ends
+        .iter()
+        .max_by(|a, b| from_first(a).total_cmp(&from_first(b)))
+        .map_or(ends[0], |far| far - ends[0]);
+    ends.sort_by(|a, b| a.dot(&along).total_cmp(&b.dot(&along)));
+    vec![ends[0], ends[ends.len() - 1]]
 }

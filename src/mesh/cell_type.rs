@@ -2,11 +2,15 @@
 
 use crate::geometry::faces;
 
+pub(crate) const TRIANGLE_STRIP: u8 = 6;
+pub(crate) const PIXEL: u8 = 8;
+pub(crate) const QUADRILATERAL: u8 = 9;
 pub(crate) const TETRAHEDRON: u8 = 10;
 pub(crate) const VOXEL: u8 = 11;
 pub(crate) const HEXAHEDRON: u8 = 12;
 pub(crate) const WEDGE: u8 = 13;
 pub(crate) const PYRAMID: u8 = 14;
+pub(crate) const QUADRATIC_POLYGON: u8 = 36;
 pub(crate) const POLYHEDRON: u8 = 42;
 
 type Faces = &'static [&'static [u32]];

@@ -3,12 +3,18 @@
 mod adjacency;
 pub(crate) mod cell_type;
 mod cells;
+mod flat;
 pub mod generate;
+mod grid;
 mod unstructured;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use smallvec::SmallVec;
 
 pub use cells::Cells;
+pub(crate) use flat::Flat;
+pub(crate) use grid::Grid;
 
 use crate::Result;
 use crate::geometry::{Polyhedron, Vec3};
@@ -18,37 +24,102 @@ use unstructured::Unstructured;
 ///
 /// Cells keep the order in which they were given, and every per-cell array follows it. Boundary
 /// faces, lines and points among the cells keep their places but take no part.
+///
+/// Polygons in one plane, and 3D cells in a single layer, make a 2D mesh. Boxes that form a
+/// rectilinear grid are recognised as one, in whatever order they come.
 #[derive(Clone, Debug)]
-pub struct Mesh(Arc<Unstructured>);
+pub struct Mesh(Arc<Shared>);
+
+#[derive(Debug)]
+struct Shared {
+    storage: Storage,
+    flat: Option<Flat>,
+    /// Of the cells as they are loaded.
+    bounds: [Vec3; 2],
+    volume: f64,
+    active: usize,
+}
+
+#[derive(Debug)]
+enum Storage {
+    /// With the grid that the cells form, if any.
+    Listed(Box<Unstructured>, Option<Grid>),
+    /// With the points and cells, once someone has asked for them.
+    Implicit(Grid, OnceLock<(Vec<[f64; 3]>, Cells)>),
+}
+
+/// A cell around another.
+#[derive(Clone, Copy)]
+pub(crate) struct Neighbour {
+    pub cell: usize,
+    pub centroid: Vec3,
+    pub volume: f64,
+    /// How many shared corners this visit stands for.
+    pub corners: f64,
+}
 
 impl Mesh {
     /// The mesh of these cells, or an error that names the first cell or point at fault.
     pub fn new(points: Vec<[f64; 3]>, cells: Cells) -> Result<Self> {
-        Ok(Self(Arc::new(Unstructured::new(points, cells)?)))
+        let listed = Unstructured::new(points, cells)?;
+        let (grid, flat, bounds) = (listed.recognise_grid(), listed.flat, listed.bounds());
+        // In blocks, so that rounding does not build up over millions of cells.
+        let volume = listed.volumes.chunks(1024).map(|block| block.iter().sum::<f64>()).sum();
+        let active = listed.volumes.iter().filter(|&&volume| volume > 0.0).count();
+        let storage = Storage::Listed(Box::new(listed), grid);
+        Ok(Self(Arc::new(Shared { storage, flat, bounds, volume, active })))
+    }
+
+    /// The rectilinear grid between these ascending coordinates, numbered with x fastest. Its cells
+    /// are never listed, so it takes next to no memory. One axis with a single coordinate makes it 2D.
+    pub fn rectilinear(x: &[f64], y: &[f64], z: &[f64]) -> Result<Self> {
+        let (grid, flat) = Grid::new([x, y, z].map(<[f64]>::to_vec))?;
+        let shape = grid.shape();
+        let bounds =
+            [Vec3::from_fn(|k, _| grid.nodes[k][0]), Vec3::from_fn(|k, _| grid.nodes[k][shape[k]])];
+        let (volume, active) = ((bounds[1] - bounds[0]).product(), grid.places());
+        let storage = Storage::Implicit(grid, OnceLock::new());
+        Ok(Self(Arc::new(Shared { storage, flat, bounds, volume, active })))
     }
 
     /// The number of cells, which is the length of every per-cell array.
     pub fn cell_count(&self) -> usize {
-        self.0.cells.len()
+        match &self.0.storage {
+            Storage::Listed(listed, _) => listed.cells.len(),
+            Storage::Implicit(grid, _) => grid.places(),
+        }
+    }
+
+    /// The number of cells that take part.
+    pub fn active_cell_count(&self) -> usize {
+        self.0.active
     }
 
     /// The number of points.
     pub fn point_count(&self) -> usize {
-        self.0.points.len()
+        match &self.0.storage {
+            Storage::Listed(listed, _) => listed.points.len(),
+            Storage::Implicit(grid, _) => grid.point_shape(self.flat()).iter().product(),
+        }
     }
 
-    /// The number of dimensions in which the interface can curve.
+    /// The number of dimensions in which the interface can curve: 2 or 3.
     pub fn dimension(&self) -> usize {
-        3
+        if self.0.flat.is_some() { 2 } else { 3 }
     }
 
-    /// The volume of a cell; zero for one that takes no part.
+    /// Whether the cells are the boxes of a rectilinear grid, as height functions need.
+    pub fn is_rectilinear(&self) -> bool {
+        self.grid().is_some()
+    }
+
+    /// The volume of a cell, or the area of a polygon; zero for a cell that takes no part.
     ///
     /// # Panics
     /// If there is no such cell.
     #[inline]
     pub fn cell_volume(&self, cell: usize) -> f64 {
-        self.0.volumes[cell]
+        self.loaded_volume(cell) / self.depth()
     }
 
     /// The centroid of a cell that takes part.
@@ -59,59 +130,167 @@ impl Mesh {
         self.centroid(cell).into()
     }
 
-    /// The total volume.
+    /// The total volume, or the total area of a mesh of polygons.
     pub fn volume(&self) -> f64 {
-        // In blocks, so that rounding does not build up over millions of cells.
-        self.0.volumes.chunks(1024).map(|block| block.iter().sum::<f64>()).sum()
+        self.0.volume / self.depth()
     }
 
     /// The lowest and the highest corner of the box around the cells.
     pub fn bounds(&self) -> [[f64; 3]; 2] {
-        self.0.bounds.map(Into::into)
+        let [low, high] = self.0.bounds;
+        let added = self.flat().filter(|flat| flat.polygons);
+        let added = added.map_or(Vec3::zeros(), |flat| 0.5 * flat.thickness * flat.axis.abs());
+        let low = low + added;
+        [low.into(), (high - added).sup(&low).into()]
     }
 
-    /// The mean cell size h: the cube root of the mean cell volume.
+    /// The mean cell size h: the cube root of the mean cell volume, or in 2D the square root of the
+    /// mean cell area.
     pub fn spacing(&self) -> f64 {
-        (self.volume() / self.active_cell_count() as f64).cbrt()
+        let mean = self.0.volume / self.0.active as f64;
+        self.flat().map_or(mean.cbrt(), |flat| (mean / flat.thickness).sqrt())
     }
 
-    /// The number of cells that take part.
-    pub fn active_cell_count(&self) -> usize {
-        self.0.volumes.iter().filter(|&&volume| volume > 0.0).count()
+    /// How a 2D mesh lies in space.
+    #[inline]
+    pub(crate) fn flat(&self) -> Option<&Flat> {
+        self.0.flat.as_ref()
+    }
+
+    /// The thickness that loading gives to polygons, and otherwise 1. Volumes and areas of loaded
+    /// cells are divided by it before a user sees them.
+    #[inline]
+    pub(crate) fn depth(&self) -> f64 {
+        self.flat().filter(|flat| flat.polygons).map_or(1.0, |flat| flat.thickness)
+    }
+
+    #[inline]
+    pub(crate) fn grid(&self) -> Option<&Grid> {
+        match &self.0.storage {
+            Storage::Listed(_, grid) => grid.as_ref(),
+            Storage::Implicit(grid, _) => Some(grid),
+        }
     }
 
     /// Whether a cell takes part.
     #[inline]
     pub(crate) fn is_active(&self, cell: usize) -> bool {
-        self.cell_volume(cell) > 0.0
+        match &self.0.storage {
+            Storage::Listed(listed, _) => listed.volumes[cell] > 0.0,
+            Storage::Implicit(..) => true,
+        }
+    }
+
+    /// The volume of a cell as [`Mesh::load`] gives it.
+    #[inline]
+    pub(crate) fn loaded_volume(&self, cell: usize) -> f64 {
+        match &self.0.storage {
+            Storage::Listed(listed, _) => listed.volumes[cell],
+            Storage::Implicit(grid, _) => grid.cuboid(cell).1.product(),
+        }
     }
 
     #[inline]
     pub(crate) fn centroid(&self, cell: usize) -> Vec3 {
-        self.0.centroids[cell]
+        match &self.0.storage {
+            Storage::Listed(listed, _) => listed.centroids[cell],
+            Storage::Implicit(grid, _) => grid.cuboid(cell).0,
+        }
     }
 
+    /// The distance from an active cell's centroid to its farthest corner; in 2D, within the plane.
+    pub(crate) fn reach(&self, cell: usize) -> f64 {
+        let length2 = |arm: Vec3| self.flat().map_or(arm, |flat| flat.flatten(arm)).norm_squared();
+        match &self.0.storage {
+            Storage::Listed(listed, _) => {
+                let arms = listed.corner_points(cell).map(|corner| corner - listed.centroids[cell]);
+                arms.map(length2).fold(0.0, f64::max).sqrt()
+            }
+            Storage::Implicit(grid, _) => length2(0.5 * grid.cuboid(cell).1).sqrt(),
+        }
+    }
+
+    /// The points as a file lists them. An implicit grid lists them on the first call.
     pub(crate) fn points(&self) -> &[[f64; 3]] {
-        &self.0.points
+        self.lists().0
     }
 
-    /// The cells as they were given.
+    /// The cells, likewise.
     pub(crate) fn cells(&self) -> &Cells {
-        &self.0.cells
+        self.lists().1
+    }
+
+    fn lists(&self) -> (&[[f64; 3]], &Cells) {
+        match &self.0.storage {
+            Storage::Listed(listed, _) => (&listed.points, &listed.cells),
+            Storage::Implicit(grid, lists) => {
+                let (points, cells) = lists.get_or_init(|| grid.expand(self.flat()));
+                (points, cells)
+            }
+        }
     }
 
     /// Makes `polyhedron` this active cell, with its origin at the centroid. Reuses its buffers.
     #[inline]
     pub(crate) fn load(&self, cell: usize, polyhedron: &mut Polyhedron) {
-        self.0.load(cell, polyhedron);
+        match &self.0.storage {
+            Storage::Listed(listed, _) => listed.load(cell, polyhedron),
+            Storage::Implicit(grid, _) => {
+                let (centre, sides) = grid.cuboid(cell);
+                polyhedron.load_cuboid(centre, sides);
+            }
+        }
     }
 
-    /// Visits the active cells around each corner of a cell: so each neighbour once for every corner
-    /// that it shares, and the cell itself at all of them.
+    /// Builds what [`Mesh::for_each_around`] needs, so that its first call is like any other.
+    pub(crate) fn prepare(&self) {
+        if let Storage::Listed(listed, None) = &self.0.storage {
+            listed.adjacency();
+        }
+    }
+
+    /// Adds the cells that share a corner with any of `cells`, and sorts them.
+    pub(crate) fn grow(&self, cells: &mut Vec<usize>) {
+        if let Storage::Listed(listed, None) = &self.0.storage {
+            let mut corners: SmallVec<[u32; 512]> =
+                cells.iter().flat_map(|&cell| listed.corners(cell)).copied().collect();
+            corners.sort_unstable();
+            corners.dedup();
+            cells.clear();
+            let adjacency = listed.adjacency();
+            cells.extend(
+                corners
+                    .iter()
+                    .flat_map(|&corner| adjacency.cells_at(corner))
+                    .map(|&cell| cell as usize),
+            );
+        } else {
+            for index in 0..cells.len() {
+                self.for_each_around(cells[index], |other| cells.push(other.cell));
+            }
+        }
+        cells.sort_unstable();
+        cells.dedup();
+    }
+
+    /// Visits the active cells that share a corner with a cell, itself included. A neighbour may be
+    /// visited several times; the `corners` of its visits add up to the corners that it shares.
     #[inline]
-    pub(crate) fn for_each_around(&self, cell: usize, mut visit: impl FnMut(usize)) {
-        for &corner in self.0.corners(cell) {
-            self.0.adjacency.cells_at(corner).iter().for_each(|&other| visit(other as usize));
+    pub(crate) fn for_each_around(&self, cell: usize, mut visit: impl FnMut(Neighbour)) {
+        match &self.0.storage {
+            Storage::Listed(_, Some(grid)) | Storage::Implicit(grid, _) => {
+                grid.for_each_around(cell, visit)
+            }
+            Storage::Listed(listed, None) => {
+                let adjacency = listed.adjacency();
+                for &corner in listed.corners(cell) {
+                    for &other in adjacency.cells_at(corner) {
+                        let cell = other as usize;
+                        let (centroid, volume) = (listed.centroids[cell], listed.volumes[cell]);
+                        visit(Neighbour { cell, centroid, volume, corners: 1.0 });
+                    }
+                }
+            }
         }
     }
 }

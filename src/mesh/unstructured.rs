@@ -1,11 +1,14 @@
 //! A mesh of listed cells: checking, measuring and loading them.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::Cells;
 use super::adjacency::Adjacency;
-use super::cell_type::{CellType, POLYHEDRON};
+use super::cell_type::{CellType, PIXEL, POLYHEDRON, QUADRATIC_POLYGON, TRIANGLE_STRIP};
+use super::flat::{Loop, PrismFaces, area_vector};
+use super::{Cells, Flat, Grid, grid};
 use crate::geometry::faces::wind_consistently;
 use crate::geometry::{Form, Polyhedron, Survey, Vec3};
 use crate::{Error, Result};
@@ -14,14 +17,14 @@ use crate::{Error, Result};
 pub(super) struct Unstructured {
     pub points: Vec<[f64; 3]>,
     pub cells: Cells,
-    /// Zero for cells that take no part.
+    pub flat: Option<Flat>,
+    /// Of the cells as they are loaded; zero for cells that take no part.
     pub volumes: Vec<f64>,
     pub centroids: Vec<Vec3>,
-    pub bounds: [Vec3; 2],
-    pub adjacency: Adjacency,
     forms: Vec<Form>,
     /// The polyhedra's face points as positions in their cell's points, wound consistently.
     local_faces: Vec<u32>,
+    adjacency: OnceLock<Adjacency>,
 }
 
 impl Unstructured {
@@ -29,35 +32,43 @@ impl Unstructured {
         check(&points, &cells)?;
         let local_faces = local_faces(&cells);
         let mut mesh = Self { points, cells, local_faces, ..Self::default() };
-        if !(0..mesh.cells.len()).any(|cell| mesh.cell_type(cell).dimension == 3) {
-            return Err(Error::Mesh("the mesh has no three-dimensional cells".into()));
+        let dimension = (0..mesh.cells.len()).map(|cell| mesh.cell_type(cell).dimension).max();
+        match dimension {
+            Some(3) => {
+                mesh.measure(3)?;
+                mesh.flat = mesh.single_layer();
+            }
+            Some(2) => {
+                let polygons =
+                    (0..mesh.cells.len()).filter(|&cell| mesh.cell_type(cell).dimension == 2);
+                let Some(flat) = Flat::of_polygons(polygons.map(|cell| mesh.polygon(cell))) else {
+                    let fault =
+                        "the mesh has only surface cells, and they do not cover part of one plane";
+                    return Err(Error::Mesh(fault.into()));
+                };
+                mesh.flat = Some(flat);
+                mesh.measure(2)?;
+            }
+            _ => return Err(Error::Mesh("the mesh has no cells with an area or a volume".into())),
         }
-        mesh.measure()?;
-        mesh.adjacency = Adjacency::new(mesh.points.len(), mesh.cells.len(), |cell| {
-            if mesh.volumes[cell] > 0.0 { mesh.corners(cell) } else { &[] }
-        });
-        let used =
-            (0..mesh.points.len()).filter(|&p| !mesh.adjacency.cells_at(p as u32).is_empty());
-        mesh.bounds = used
-            .map(|point| Vec3::from(mesh.points[point]))
-            .fold([Vec3::repeat(f64::MAX), Vec3::repeat(f64::MIN)], |[low, high], point| {
-                [low.inf(&point), high.sup(&point)]
-            });
         Ok(mesh)
     }
 
-    fn measure(&mut self) -> Result<()> {
+    fn measure(&mut self, dimension: u8) -> Result<()> {
         let count = self.cells.len();
         let (mut volumes, mut centroids) = (vec![0.0; count], vec![Vec3::zeros(); count]);
         let mut forms = vec![Form::default(); count];
         let slots = (&mut volumes, &mut centroids, &mut forms).into_par_iter().enumerate();
         let fault = slots.filter_map(|(cell, (volume, centroid, form))| {
             let cell_type = self.cell_type(cell);
-            if cell_type.dimension < 3 {
+            if cell_type.dimension < dimension {
                 return None;
             }
-            let points: SmallVec<[Vec3; 64]> = self.corner_points(cell).collect();
+            let points = self.solid_corners(cell);
             let survey = match cell_type.faces {
+                _ if dimension == 2 => {
+                    Polyhedron::survey(&points, PrismFaces::new(points.len() / 2).iter())
+                }
                 [] => Polyhedron::survey(&points, self.polyhedron_faces(cell)),
                 faces => Polyhedron::survey(&points, faces.iter().copied()),
             };
@@ -69,10 +80,59 @@ impl Unstructured {
                 .map(|fault| (cell, cell_type.name, fault))
         });
         if let Some((cell, name, fault)) = fault.min() {
+            let fault = if dimension == 2 { fault.replace("volume", "area") } else { fault.into() };
             return Err(Error::Mesh(format!("cell {cell} (a {name}) {fault}")));
         }
         (self.volumes, self.centroids, self.forms) = (volumes, centroids, forms);
         Ok(())
+    }
+
+    fn active(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.cells.len()).filter(|&cell| self.volumes[cell] > 0.0)
+    }
+
+    /// The layer that the 3D cells form, if they are just one. It lies across a face of any of them.
+    fn single_layer(&self) -> Option<Flat> {
+        let cell = self.active().nth(1)?;
+        let points = self.solid_corners(cell);
+        let faces = self.cell_type(cell).faces.iter().copied().chain(self.polyhedron_faces(cell));
+        let normals = faces
+            .map(|face| area_vector(&face.iter().map(|&v| points[v as usize]).collect::<Loop>()));
+        let cells = self.active().map(|cell| self.corner_points(cell).collect());
+        normals
+            .filter_map(|normal| Flat::of_layer(normal, cells.clone()))
+            .max_by_key(|flat| flat.axis.iamax())
+    }
+
+    /// The box around the cells as they are loaded.
+    pub fn bounds(&self) -> [Vec3; 2] {
+        let cells = (0..self.cells.len()).into_par_iter().filter(|&cell| self.volumes[cell] > 0.0);
+        let around = |cell| box_around(&self.solid_corners(cell));
+        cells.map(around).reduce(|| box_around(&[]), |a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])])
+    }
+
+    pub fn recognise_grid(&self) -> Option<Grid> {
+        let bounds = |cell: usize| {
+            let corners = self.solid_corners(cell);
+            let [low, high] = box_around(&corners);
+            let sides = high - low;
+            let at_corner = |p: &Vec3| {
+                (0..3)
+                    .all(|k| (p[k] - low[k]).min(high[k] - p[k]) <= grid::tolerance(sides[k], p[k]))
+            };
+            let is_box =
+                corners.iter().all(at_corner) && self.volumes[cell] > 0.99 * sides.product();
+            is_box.then_some([low, high])
+        };
+        Grid::recognise(self.cells.len(), |cell| self.volumes[cell] > 0.0, bounds)
+    }
+
+    pub fn adjacency(&self) -> &Adjacency {
+        self.adjacency.get_or_init(|| {
+            Adjacency::new(self.points.len(), self.cells.len(), |cell| {
+                if self.volumes[cell] > 0.0 { self.corners(cell) } else { &[] }
+            })
+        })
     }
 
     #[inline]
@@ -82,8 +142,13 @@ impl Unstructured {
             centroid: self.centroids[cell],
             form: self.forms[cell],
         };
-        let points = self.corner_points(cell);
-        match self.cell_type(cell).faces {
+        let (points, cell_type) = (self.corner_points(cell), self.cell_type(cell));
+        match cell_type.faces {
+            _ if cell_type.dimension == 2 => {
+                let corners = self.solid_corners(cell);
+                let faces = PrismFaces::new(corners.len() / 2);
+                polyhedron.load(&survey, corners.iter().copied(), faces.iter(), None);
+            }
             [] => polyhedron.load(&survey, points, self.polyhedron_faces(cell), None),
             faces => {
                 polyhedron.load(
@@ -104,12 +169,34 @@ impl Unstructured {
     #[inline]
     pub fn corners(&self, cell: usize) -> &[u32] {
         let points = self.cells.points(cell);
-        self.cell_type(cell).corners.map_or(points, |corners| &points[..corners])
+        let all = if self.cells.types[cell] == QUADRATIC_POLYGON {
+            points.len() / 2
+        } else {
+            points.len()
+        };
+        &points[..self.cell_type(cell).corners.unwrap_or(all)]
     }
 
     #[inline]
-    fn corner_points(&self, cell: usize) -> impl Iterator<Item = Vec3> {
+    pub fn corner_points(&self, cell: usize) -> impl Iterator<Item = Vec3> {
         self.corners(cell).iter().map(|&point| self.points[point as usize].into())
+    }
+
+    /// The corners of a surface cell, in order around it.
+    fn polygon(&self, cell: usize) -> Loop {
+        let corners: Loop = self.corner_points(cell).collect();
+        if !matches!(self.cells.types[cell], PIXEL | TRIANGLE_STRIP) {
+            return corners;
+        }
+        corners.iter().step_by(2).chain(corners[1..].iter().step_by(2).rev()).copied().collect()
+    }
+
+    /// The corners of a cell as it is loaded.
+    fn solid_corners(&self, cell: usize) -> SmallVec<[Vec3; 64]> {
+        match self.flat.filter(|flat| flat.polygons) {
+            Some(flat) => SmallVec::from_slice(&flat.extrude(&self.polygon(cell))),
+            None => self.corner_points(cell).collect(),
+        }
     }
 
     #[inline]
@@ -117,6 +204,11 @@ impl Unstructured {
         let offsets = &self.cells.face_offsets;
         self.cells.face_range(cell).map(|face| &self.local_faces[offsets[face]..offsets[face + 1]])
     }
+}
+
+fn box_around(points: &[Vec3]) -> [Vec3; 2] {
+    let empty = [Vec3::repeat(f64::MAX), Vec3::repeat(f64::MIN)];
+    points.iter().fold(empty, |[low, high], point| [low.inf(point), high.sup(point)])
 }
 
 /// Finds the first point or cell that could not be measured.
@@ -129,10 +221,14 @@ fn check(points: &[[f64; 3]], cells: &Cells) -> Result<()> {
     }
     let fault = |cell: usize| {
         let (number, listed) = (cells.types[cell], cells.points(cell));
-        let Some(&CellType { name, points: wanted, corners, .. }) = CellType::of(number) else {
+        let Some(&CellType { name, dimension, points: wanted, corners, .. }) = CellType::of(number)
+        else {
             return Some(format!("has the unknown VTK type {number}"));
         };
-        let least = wanted.or(corners).unwrap_or(0);
+        let least = match number {
+            QUADRATIC_POLYGON => 6,
+            _ => wanted.or(corners).unwrap_or(if dimension == 2 { 3 } else { 0 }),
+        };
         if listed.len() < least || wanted.is_some_and(|wanted| listed.len() > wanted) {
             return Some(format!("(a {name}) has {} points instead of {least}", listed.len()));
         }

@@ -5,17 +5,17 @@
 
 use nalgebra::Matrix3;
 
-use crate::geometry::{Vec3, ramp};
+use crate::geometry::{Frame, Vec3, ramp};
 use crate::interface::{Fractions, Site, place_planes};
-use crate::mesh::Mesh;
+use crate::mesh::{Flat, Mesh};
 
 /// Gives every site its size, its trust, its gradient normal and its plane.
 pub(crate) fn reconstruct(mesh: &Mesh, alpha: Fractions, sites: &mut [Site]) {
     place_planes(mesh, sites, |_, site| {
         let around = Neighbourhood::new(mesh, alpha, site.cell as usize);
-        site.size = around.size();
+        site.size = around.size(mesh.flat());
         site.trust = ramp(around.range.1.min(1.0 - around.range.0), (0.1, 0.3));
-        around.normal()
+        around.normal(mesh.flat())
     });
 }
 
@@ -39,9 +39,9 @@ impl Neighbourhood {
         let (mut first, mut trend) = (Vec3::zeros(), Vec3::zeros());
         let (mut squares, mut products) = (Vec3::zeros(), Vec3::zeros());
         mesh.for_each_around(cell, |other| {
-            let (volume, offset) = (mesh.cell_volume(other), mesh.centroid(other) - centre);
-            let (arm, step) = (offset * volume, alpha.at(other) - own);
-            volumes += volume * volume;
+            let (volume, offset) = (other.volume * other.corners, other.centroid - centre);
+            let (arm, step) = (offset * volume, alpha.at(other.cell) - own);
+            volumes += volume * other.volume;
             weight += volume;
             (least, greatest) = (least.min(step), greatest.max(step));
             rise += volume * step;
@@ -62,27 +62,29 @@ impl Neighbourhood {
     }
 
     /// Any unit vector where the fractions show no direction.
-    fn normal(&self) -> Vec3 {
+    fn normal(&self, flat: Option<&Flat>) -> Vec3 {
         // The ridge matters only where the centroids lie in a plane, as in a single layer of cells.
-        let ridge = Matrix3::identity() * (1e-12 * self.spread.trace());
-        (self.spread + ridge)
-            .try_inverse()
-            .and_then(|inverse| (inverse * -self.trend).try_normalize(1e-100))
-            .unwrap_or_else(Vec3::z)
+        let ridge = Matrix3::identity() * 1e-12
+            + flat.map_or(Matrix3::zeros(), |flat| flat.axis * flat.axis.transpose());
+        let inverse = (self.spread + ridge * self.spread.trace()).try_inverse();
+        let descent = inverse.map_or(Vec3::zeros(), |inverse| inverse * -self.trend);
+        let descent = flat.map_or(descent, |flat| flat.flatten(descent));
+        let any = || flat.map_or(Vec3::z(), |flat| Frame::new(Vec3::zeros(), flat.axis).x);
+        descent.try_normalize(1e-100).unwrap_or_else(any)
     }
 
     /// The side of a cube for cubes, and the long side for flat cells and needles. It is read from
     /// the neighbourhood, where random shapes average out and only the mesh's own stretch remains.
     /// Tetrahedra reach further than cubes of their volume, and get about 1.2 times that side.
-    fn size(&self) -> f64 {
+    fn size(&self, flat: Option<&Flat>) -> f64 {
         // For cubes the spread is h²/2 in every direction. Σλ²/Σλ stands in for the largest one.
-        let reach = (2.0 * self.spread.norm_squared() / self.spread.trace()).sqrt();
-        let fullness =
-            self.mean_volume * self.mean_volume / (8.0 * self.spread.determinant().abs());
-        if reach > 0.0 {
-            reach * fullness.powf(1.0 / 9.0).min(1.4)
-        } else {
-            self.mean_volume.cbrt()
-        }
+        let (trace, squares) = (self.spread.trace(), self.spread.norm_squared());
+        let reach = (2.0 * squares / trace).sqrt();
+        let (measure, spanned, dimension) = match flat {
+            None => (self.mean_volume, 8.0 * self.spread.determinant(), 3.0),
+            Some(flat) => (self.mean_volume / flat.thickness, 2.0 * (trace * trace - squares), 2.0),
+        };
+        let fullness = (measure * measure / spanned.abs()).powf(1.0 / (3.0 * dimension));
+        if reach > 0.0 { reach * fullness.min(1.4) } else { measure.powf(1.0 / dimension) }
     }
 }

@@ -88,10 +88,7 @@ impl Shape {
             if !mesh.is_active(cell) {
                 return 0.0;
             }
-            let centre = mesh.centroid(cell);
-            let corners = mesh.cells().points(cell).iter().map(|&p| mesh.points()[p as usize]);
-            let reach = corners.map(|p| (Vec3::from(p) - centre).norm_squared());
-            let clearance = self.clearance(centre, reach.fold(0.0, f64::max).sqrt());
+            let clearance = self.clearance(mesh.centroid(cell), mesh.reach(cell));
             clearance.unwrap_or_else(|| {
                 mesh.load(cell, polyhedron);
                 self.fraction(polyhedron)

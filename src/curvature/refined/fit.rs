@@ -15,6 +15,7 @@ use fearless_simd::{Level, dispatch, f64x8};
 use crate::curvature::graph::{POWERS, terms};
 use crate::geometry::{Frame, Vec3};
 use crate::interface::{LANES, Point};
+use crate::mesh::Flat;
 
 /// A degree is dropped when a Cholesky pivot falls below this share of its diagonal entry, as on
 /// the one-sided stencils at walls. It fades in between the two, so that results do not jump.
@@ -41,7 +42,7 @@ pub(super) struct Fit {
     pub residual: f64,
     /// The share of the quadratic's squared residual that higher degrees leave: near 1 for noise.
     pub unexplained: f64,
-    /// The sum of the weights over that of a whole disc, πr²/7: a half at a wall.
+    /// The sum of the weights over that of a whole disc (πr²/7; in 2D, 2r/3): a half at a wall.
     pub support: f64,
     /// The RMS distance by which the last pass moved the points.
     pub moved: f64,
@@ -70,13 +71,16 @@ struct Neighbour {
 /// One thread's buffers.
 pub(super) struct Fitter {
     level: Level,
+    /// Of the cells of a 2D mesh, where the polynomial has no terms in y.
+    thickness: Option<f64>,
     near: Vec<u32>,
     neighbours: Vec<Neighbour>,
 }
 
 impl Fitter {
-    pub fn new() -> Self {
-        Self { level: Level::new(), near: Vec::new(), neighbours: Vec::new() }
+    pub fn new(flat: Option<Flat>) -> Self {
+        let thickness = flat.map(|flat| flat.thickness);
+        Self { level: Level::new(), thickness, near: Vec::new(), neighbours: Vec::new() }
     }
 
     pub fn fit(
@@ -96,7 +100,7 @@ impl Fitter {
                 3 => sums.add_high::<3, 6>(neighbours),
                 _ => sums.add_high::<4, 8>(neighbours),
             }
-            sums.solve(model, &totals, queries)
+            sums.solve(model, self.thickness, &totals, queries)
         })
     }
 
@@ -194,7 +198,13 @@ impl<S: Simd> Sums<S> {
     }
 
     #[inline(always)]
-    fn solve(&self, model: Model, totals: &Totals<S>, queries: &[Query; LANES]) -> [Fit; LANES] {
+    fn solve(
+        &self,
+        model: Model,
+        thickness: Option<f64>,
+        totals: &Totals<S>,
+        queries: &[Query; LANES],
+    ) -> [Fit; LANES] {
         let (zero, one) = (f64x8::splat(self.simd, 0.0), f64x8::splat(self.simd, 1.0));
         let size = terms(model.degree);
         let weight = self.powers[0][0].max(f64::MIN_POSITIVE);
@@ -206,6 +216,9 @@ impl<S: Simd> Sums<S> {
         let mut explained = [zero; 5];
         for row in 0..size {
             let (i, j) = POWERS[row];
+            if j > 0 && thickness.is_some() {
+                continue;
+            }
             let (mut pivot, mut right) = (self.powers[2 * i][2 * j], self.heights[i][j]);
             let diagonal = pivot.max(weight * 1e-14);
             for column in 0..row {
@@ -265,7 +278,12 @@ impl<S: Simd> Sums<S> {
         }
         let residual = (left.max(zero) / weight).sqrt() * radius;
         let (support, moved) = (
-            weight * inverse * inverse * (7.0 / std::f64::consts::PI),
+            weight
+                * inverse
+                * match thickness {
+                    None => inverse * (7.0 / std::f64::consts::PI),
+                    Some(thickness) => one * (1.5 / thickness),
+                },
             (totals.moved / weight).sqrt(),
         );
         let usual_residual = totals.residual / weight;

@@ -135,10 +135,11 @@ impl Refiner {
         active: fn(&State) -> bool,
     ) {
         let model = policy.pass(number).model;
+        let axis = cloud.flat.map(|flat| flat.axis);
         let clusters =
             (self.states.par_chunks_mut(LANES), sites.par_chunks(LANES), &mut self.stencils);
         clusters.into_par_iter().with_min_len(8).for_each_init(
-            Fitter::new,
+            || Fitter::new(cloud.flat),
             |fitter, (states, sites, stencil)| {
                 let Some(spare) = states.iter().position(active) else { return };
                 // Idle lanes repeat a busy one.
@@ -146,7 +147,7 @@ impl Refiner {
                     states.get(lane).map_or(spare, |s| if active(s) { lane } else { spare })
                 };
                 let queries: [Query; LANES] =
-                    std::array::from_fn(|lane| states[busy(lane)].query());
+                    std::array::from_fn(|lane| states[busy(lane)].query(axis));
                 stencil.cover(cloud, queries.each_ref().map(|query| (query.anchor, query.radius)));
                 let fits = fitter.fit(model, &queries, &cloud.points, &stencil.points);
                 for (lane, state) in

@@ -56,8 +56,8 @@ impl State {
 
     /// The next fit is made in the frame that touches the last one.
     #[inline]
-    pub(super) fn query(&self) -> Query {
-        let frame = Frame::new(self.graph.foot(), self.graph.normal(Vec2::zeros()));
+    pub(super) fn query(&self, flat: Option<Vec3>) -> Query {
+        let frame = Frame::about(self.graph.foot(), self.graph.normal(Vec2::zeros()), flat);
         Query { frame, anchor: self.anchor, radius: self.radius, bend: self.bend }
     }
 

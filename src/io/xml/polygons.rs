@@ -7,6 +7,7 @@ use crate::Result;
 use crate::io::{Array, output};
 
 /// Polygon `p` is the loop `points[offsets[p]..offsets[p + 1]]`, and has a tuple in each array.
+/// Loops that all have two points are written as lines.
 pub(crate) fn write_polygons(
     path: &Path,
     points: &[[f64; 3]],
@@ -16,10 +17,13 @@ pub(crate) fn write_polygons(
     output::replace(path, "vtp", |file| {
         let mut xml = Writer::start(file, "PolyData")?;
         let polygons = offsets.len().saturating_sub(1);
-        xml.open("Piece", &[("NumberOfPoints", points.len()), ("NumberOfPolys", polygons)])?;
+        let lines = polygons > 0 && points.len() == 2 * polygons;
+        let (count, element) =
+            if lines { ("NumberOfLines", "Lines") } else { ("NumberOfPolys", "Polys") };
+        xml.open("Piece", &[("NumberOfPoints", points.len()), (count, polygons)])?;
         xml.section("CellData", arrays)?;
         xml.points(points, false)?;
-        xml.open("Polys", &[])?;
+        xml.open(element, &[])?;
         xml.indices("connectivity", points.len(), 0..points.len() as i64)?;
         xml.offsets(offsets)?;
         xml.finish()

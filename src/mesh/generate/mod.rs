@@ -21,7 +21,9 @@ use crate::{Error, Result};
 
 /// n³ cubes, numbered with x fastest.
 pub fn hexahedra(n: usize) -> Result<Mesh> {
-    lattice(n, |_| 0.0)
+    check(n)?;
+    let nodes: Vec<f64> = (0..=n).map(|i| i as f64 / n as f64).collect();
+    Mesh::rectilinear(&nodes, &nodes, &nodes)
 }
 
 /// n³ hexahedra with warped faces: each coordinate of each vertex of [`hexahedra`] moves at random

@@ -1,0 +1,56 @@
+//! From the options to the methods that they name.
+
+use super::{Method, Normals, Options};
+use crate::Result;
+use crate::curvature::Sample;
+use crate::curvature::auto::Auto;
+use crate::curvature::refined::{Refined, Refiner};
+use crate::interface::{Cloud, Interface};
+use crate::mesh::Mesh;
+
+/// Says why a method cannot run on this mesh.
+pub(super) fn check_mesh(_options: &Options, _mesh: &Mesh) -> Result<()> {
+    Ok(())
+}
+
+/// The normals that a method starts from, unless the caller chooses.
+fn default_normals(method: Method) -> Normals {
+    match method {
+        Method::Auto | Method::Refined => Normals::Youngs,
+    }
+}
+
+/// The methods' buffers, kept from call to call.
+#[derive(Default)]
+pub(super) struct Workspace {
+    cloud: Cloud,
+    refiner: Refiner,
+}
+
+impl Workspace {
+    /// From gradient planes to one sample a site. Returns the number of passes.
+    pub fn run(
+        &mut self,
+        options: &Options,
+        interface: &mut Interface,
+        samples: &mut Vec<Sample>,
+        progress: &mut dyn FnMut(f64),
+    ) -> usize {
+        match options.normals.unwrap_or(default_normals(options.method)) {
+            Normals::Youngs => {}
+        }
+        let (mesh, sites) = (interface.mesh, &*interface.sites);
+        let Self { cloud, refiner } = self;
+        match options.method {
+            Method::Auto => {
+                cloud.rebuild(mesh, sites);
+                refiner.run(&Auto::new(options.radius), mesh, sites, cloud, samples, progress)
+            }
+            Method::Refined => {
+                cloud.rebuild(mesh, sites);
+                let policy = Refined::new(options.degree.unwrap_or(4), options.radius);
+                refiner.run(&policy, mesh, sites, cloud, samples, progress)
+            }
+        }
+    }
+}

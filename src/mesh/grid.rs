@@ -1,0 +1,250 @@
+//! Rectilinear grids: given by their coordinates, or recognised among listed cells.
+
+use rayon::prelude::*;
+
+use super::cell_type::{HEXAHEDRON, QUADRILATERAL};
+use super::{Cells, Flat, Neighbour};
+use crate::geometry::Vec3;
+use crate::{Error, Result};
+
+/// Marks a place of the grid that has no cell.
+const HOLE: u32 = u32::MAX;
+
+/// Boxes between planes along each coordinate axis. A 2D grid is one cell thick.
+#[derive(Clone, Debug)]
+pub(crate) struct Grid {
+    /// The coordinates of the planes, ascending.
+    pub nodes: [Vec<f64>; 3],
+    /// Absent when the cells are numbered with x fastest and fill the grid.
+    order: Option<Order>,
+}
+
+#[derive(Clone, Debug)]
+struct Order {
+    cell_at_place: Vec<u32>,
+    place_of_cell: Vec<u32>,
+}
+
+impl Grid {
+    /// From the coordinates of the planes. One axis may have a single coordinate, for a 2D grid.
+    pub(super) fn new(mut nodes: [Vec<f64>; 3]) -> Result<(Self, Option<Flat>)> {
+        for (name, axis) in ["x", "y", "z"].into_iter().zip(&nodes) {
+            let rises = |i: usize| axis[i].is_finite() && (i == 0 || axis[i] > axis[i - 1]);
+            if let Some(i) = (0..axis.len()).find(|&i| !rises(i)) {
+                return Err(Error::Mesh(format!(
+                    "the {name} coordinates must be finite and rise, but number {i} is {}",
+                    axis[i]
+                )));
+            }
+        }
+        let counts = nodes.each_ref().map(Vec::len);
+        let total = counts.iter().map(|&count| count as f64).product::<f64>();
+        if total == 0.0 || counts.iter().filter(|&&count| count == 1).count() > 1 {
+            return Err(Error::Mesh(format!("a grid of {counts:?} points has no area or volume")));
+        } else if total >= f64::from(u32::MAX) {
+            return Err(Error::Mesh(format!(
+                "a mesh holds fewer than {} points and cells",
+                u32::MAX
+            )));
+        }
+
+        let plane = counts.iter().position(|&count| count == 1);
+        if let Some(k) = plane {
+            let width =
+                |axis: &Vec<f64>| (axis[axis.len() - 1] - axis[0]) / (axis.len() - 1) as f64;
+            let half = 0.5 * (width(&nodes[(k + 1) % 3]) * width(&nodes[(k + 2) % 3])).sqrt();
+            nodes[k] = vec![nodes[k][0] - half, nodes[k][0] + half];
+        }
+        let grid = Self { nodes, order: None };
+        if !(0..3)
+            .map(|k| grid.nodes[k][grid.shape()[k]] - grid.nodes[k][0])
+            .product::<f64>()
+            .is_normal()
+        {
+            return Err(Error::Mesh("the grid is too large or too small to measure".into()));
+        }
+        let layer =
+            grid.shape().iter().rposition(|&count| count == 1).filter(|_| grid.places() > 1);
+        let flat = plane.or(layer).map(|k| Flat {
+            axis: Vec3::ith(k, 1.0),
+            level: grid.centre(k, 0),
+            thickness: grid.width(k, 0),
+            polygons: plane.is_some(),
+        });
+        Ok((grid, flat))
+    }
+
+    /// The grid that these cells form, in any order and with holes, if they do. `bounds` gives the
+    /// lowest and highest corner of a cell that is a box, and `None` for any other.
+    pub(super) fn recognise(
+        cells: usize,
+        active: impl Fn(usize) -> bool + Sync,
+        bounds: impl Fn(usize) -> Option<[Vec3; 2]> + Sync,
+    ) -> Option<Self> {
+        let numbers = || (0..cells).into_par_iter().filter(|&cell| active(cell));
+        let boxes: Vec<[Vec3; 2]> = numbers().map(&bounds).collect::<Option<_>>()?;
+        let axes = [0, 1, 2].map(|k| planes(&boxes, k));
+        let [Some(x), Some(y), Some(z)] = axes else { return None };
+        let mut grid = Self { nodes: [x, y, z], order: None };
+        if grid.shape().iter().map(|&count| count as f64).product::<f64>()
+            > (16.0 * boxes.len() as f64).min(4e9)
+        {
+            return None;
+        }
+
+        let place = |[low, high]: &[Vec3; 2]| {
+            let index =
+                [0, 1, 2].map(|k| grid.nodes[k].partition_point(|&node| node <= low[k]) - 1);
+            let spans_one = (0..3).all(|k| {
+                index[k] < grid.shape()[k]
+                    && grid.nodes[k][index[k] + 1] <= high[k]
+                    && grid.nodes[k].get(index[k] + 2).is_none_or(|&next| high[k] < next)
+            });
+            spans_one.then(|| grid.place(index) as u32)
+        };
+        let places: Vec<u32> = boxes.par_iter().map(place).collect::<Option<_>>()?;
+        let mut order =
+            Order { cell_at_place: vec![HOLE; grid.places()], place_of_cell: vec![HOLE; cells] };
+        for (cell, place) in (0..cells).filter(|&cell| active(cell)).zip(places) {
+            if std::mem::replace(&mut order.cell_at_place[place as usize], cell as u32) != HOLE {
+                return None;
+            }
+            order.place_of_cell[cell] = place;
+        }
+        let in_order =
+            cells == grid.places() && order.cell_at_place.iter().zip(0..).all(|(&a, b)| a == b);
+        grid.order = (!in_order).then_some(order);
+        Some(grid)
+    }
+
+    /// The number of cells along each axis.
+    #[inline]
+    pub fn shape(&self) -> [usize; 3] {
+        self.nodes.each_ref().map(|axis| axis.len() - 1)
+    }
+
+    /// The number of cells and holes.
+    pub fn places(&self) -> usize {
+        self.shape().iter().product()
+    }
+
+    #[inline]
+    fn place(&self, [i, j, k]: [usize; 3]) -> usize {
+        let [nx, ny, _] = self.shape();
+        i + nx * (j + ny * k)
+    }
+
+    /// The cell at an index, unless that is a hole or outside the grid.
+    #[inline]
+    pub fn cell_at(&self, index: [usize; 3]) -> Option<usize> {
+        let shape = self.shape();
+        let place = (0..3).all(|k| index[k] < shape[k]).then(|| self.place(index))?;
+        match &self.order {
+            None => Some(place),
+            Some(order) => Some(order.cell_at_place[place])
+                .filter(|&cell| cell != HOLE)
+                .map(|cell| cell as usize),
+        }
+    }
+
+    /// The index of an active cell.
+    #[inline]
+    pub fn index_of(&self, cell: usize) -> [usize; 3] {
+        let place = self.order.as_ref().map_or(cell as u32, |order| order.place_of_cell[cell]);
+        let [nx, ny, _] = self.shape().map(|count| count as u32);
+        [place % nx, place / nx % ny, place / nx / ny].map(|i| i as usize)
+    }
+
+    #[inline]
+    pub fn centre(&self, axis: usize, index: usize) -> f64 {
+        0.5 * (self.nodes[axis][index] + self.nodes[axis][index + 1])
+    }
+
+    #[inline]
+    pub fn width(&self, axis: usize, index: usize) -> f64 {
+        self.nodes[axis][index + 1] - self.nodes[axis][index]
+    }
+
+    /// The centre and the sides of a cell.
+    #[inline]
+    pub(super) fn cuboid(&self, cell: usize) -> (Vec3, Vec3) {
+        let index = self.index_of(cell);
+        (
+            Vec3::from_fn(|k, _| self.centre(k, index[k])),
+            Vec3::from_fn(|k, _| self.width(k, index[k])),
+        )
+    }
+
+    /// Each cell of the 3³ block, once, counted by the corners that it shares.
+    #[inline]
+    pub(super) fn for_each_around(&self, cell: usize, mut visit: impl FnMut(Neighbour)) {
+        let (index, shape) = (self.index_of(cell), self.shape());
+        let line = |axis: usize| {
+            (index[axis].saturating_sub(1)..shape[axis].min(index[axis] + 2)).map(move |i| {
+                (
+                    i,
+                    self.centre(axis, i),
+                    self.width(axis, i),
+                    if i == index[axis] { 2.0 } else { 1.0 },
+                )
+            })
+        };
+        for (k, z, dz, in_z) in line(2) {
+            for (j, y, dy, in_y) in line(1) {
+                for (i, x, dx, in_x) in line(0) {
+                    if let Some(cell) = self.cell_at([i, j, k]) {
+                        let (volume, corners) = (dx * dy * dz, in_x * in_y * in_z);
+                        visit(Neighbour { cell, centroid: Vec3::new(x, y, z), volume, corners });
+                    }
+                }
+            }
+        }
+    }
+
+    /// The number of points along each axis, as a file lists them.
+    pub(super) fn point_shape(&self, flat: Option<&Flat>) -> [usize; 3] {
+        let in_plane = |k: usize| flat.is_some_and(|flat| flat.polygons && flat.axis[k] == 1.0);
+        [0, 1, 2].map(|k| if in_plane(k) { 1 } else { self.nodes[k].len() })
+    }
+
+    /// The points and cells of a grid that was given by its coordinates, both with x fastest.
+    pub(super) fn expand(&self, flat: Option<&Flat>) -> (Vec<[f64; 3]>, Cells) {
+        let counts = self.point_shape(flat);
+        let strides = [1, counts[0], counts[0] * counts[1]];
+        let coordinate = |point: usize, k: usize| match counts[k] {
+            1 => self.centre(k, 0),
+            count => self.nodes[k][point / strides[k] % count],
+        };
+        let points =
+            (0..counts.iter().product()).map(|p| [0, 1, 2].map(|k| coordinate(p, k))).collect();
+        let steps: Vec<u32> =
+            (0..3).filter(|&k| counts[k] > 1).map(|k| strides[k] as u32).collect();
+        let mut cells = Cells::new();
+        for cell in 0..self.places() {
+            let index = self.index_of(cell);
+            let first = (0..3).map(|k| index[k] * strides[k]).sum::<usize>() as u32;
+            let base = [0, steps[0], steps[0] + steps[1], steps[1]].map(|step| first + step);
+            match steps.get(2) {
+                None => cells.push(QUADRILATERAL, &base),
+                Some(up) => {
+                    cells.push(HEXAHEDRON, [base, base.map(|point| point + up)].as_flattened())
+                }
+            }
+        }
+        (points, cells)
+    }
+}
+
+/// How far a coordinate may stray from its plane: a mesher's noise, or single precision.
+pub(super) fn tolerance(width: f64, coordinate: f64) -> f64 {
+    (1e-6 * width + 2e-7 * coordinate.abs()).min(1e-3 * width)
+}
+
+/// The distinct coordinates of the boxes' sides along an axis; of those that nearly agree, the least.
+fn planes(boxes: &[[Vec3; 2]], axis: usize) -> Option<Vec<f64>> {
+    let width = boxes.iter().map(|[low, high]| high[axis] - low[axis]).min_by(f64::total_cmp)?;
+    let mut sides: Vec<f64> = boxes.iter().flatten().map(|corner| corner[axis]).collect();
+    sides.par_sort_unstable_by(f64::total_cmp);
+    sides.dedup_by(|side, plane| *side - *plane <= tolerance(width, *side));
+    Some(sides)
+}
