@@ -23,7 +23,7 @@ macro_rules! named {
 
             fn from_str(text: &str) -> $crate::Result<Self> {
                 Self::ALL.iter().copied().find(|choice| choice.name() == text).ok_or_else(|| {
-                    let names = [$($text),*].join(", ");
+                    let names = <[&str]>::join(&[$($text),*], ", ");
                     $crate::Error::Options(format!("unknown {} {text:?}; choose from {names}", $what))
                 })
             }

@@ -25,6 +25,8 @@ pub use array::Array;
 pub use dataset::Dataset;
 pub use fractions::Fractions;
 pub use output::check_output;
+#[cfg(feature = "study")]
+pub(crate) use output::replace;
 pub use values::Values;
 pub(crate) use xml::write_polygons;
 

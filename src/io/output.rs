@@ -16,7 +16,7 @@ pub fn check_output(path: impl AsRef<Path>, suffix: &str) -> Result<()> {
 }
 
 /// Lets `write` fill a temporary file, and renames that to `path`.
-pub(super) fn replace(
+pub(crate) fn replace(
     path: &Path,
     suffix: &str,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,

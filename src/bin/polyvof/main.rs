@@ -4,6 +4,7 @@ mod arguments;
 mod console;
 mod curvature;
 mod info;
+mod study;
 
 use std::error::Error;
 use std::num::NonZeroU16;
@@ -29,6 +30,7 @@ struct Cli {
 enum Command {
     Curvature(curvature::Arguments),
     Info(info::Arguments),
+    Study(study::Arguments),
 }
 
 fn run(cli: Cli) -> Outcome {
@@ -37,6 +39,7 @@ fn run(cli: Cli) -> Outcome {
     pool.install(|| match cli.command {
         Command::Curvature(arguments) => curvature::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
+        Command::Study(arguments) => study::run(&arguments),
     })
 }
 

@@ -1,0 +1,20 @@
+//! The papers' studies, by name.
+
+use super::Report;
+use crate::Result;
+use crate::named::named;
+
+named! {
+    /// A published study, repeated with this library's methods.
+    "study" Study {
+    }
+}
+
+impl Study {
+    /// Runs the study, telling `progress` the share of the work done, from 0 to 1. A `quick` run
+    /// takes fewer samples and coarser meshes.
+    pub fn run(self, quick: bool, progress: &(dyn Fn(f64) + Sync)) -> Result<Report> {
+        let _ = (quick, progress);
+        match self {}
+    }
+}

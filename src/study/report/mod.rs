@@ -1,0 +1,168 @@
+//! The findings of a study: text, tables and plots.
+#![allow(dead_code)]
+
+mod plot;
+mod table;
+
+use std::fmt;
+use std::path::Path;
+
+pub(crate) use plot::Plot;
+#[allow(unused_imports)]
+pub(crate) use table::{Entry, Table};
+
+use crate::{Error, Result, io};
+
+const PAGE: &str = "report.html";
+
+/// The findings of a study. It displays as plain text, without its plots.
+#[derive(Clone, Debug)]
+pub struct Report {
+    title: String,
+    blocks: Vec<Block>,
+}
+
+/// A name is that of the block's own file, without the suffix.
+#[derive(Clone, Debug)]
+enum Block {
+    Heading(String),
+    Paragraph(String),
+    Table { name: String, table: Table },
+    Data { name: String, table: Table },
+    Plot { name: String, plot: Plot },
+}
+
+impl Report {
+    pub(crate) fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), blocks: Vec::new() }
+    }
+
+    pub(crate) fn heading(&mut self, text: impl Into<String>) {
+        self.blocks.push(Block::Heading(text.into()));
+    }
+
+    pub(crate) fn paragraph(&mut self, text: impl Into<String>) {
+        self.blocks.push(Block::Paragraph(text.into()));
+    }
+
+    /// A table that is printed, shown on the page and written to `name.csv`.
+    pub(crate) fn table(&mut self, name: impl Into<String>, table: Table) {
+        self.blocks.push(Block::Table { name: name.into(), table });
+    }
+
+    /// A long table: it is written to `name.csv` and folded away on the page, but not printed.
+    pub(crate) fn data(&mut self, name: impl Into<String>, table: Table) {
+        self.blocks.push(Block::Data { name: name.into(), table });
+    }
+
+    /// A plot that is shown on the page and written to `name.svg`.
+    pub(crate) fn plot(&mut self, name: impl Into<String>, plot: Plot) {
+        self.blocks.push(Block::Plot { name: name.into(), plot });
+    }
+
+    /// Makes the folder and checks that it can be written, so that long work is not done in vain.
+    pub fn prepare_folder(folder: impl AsRef<Path>) -> Result<()> {
+        let folder = folder.as_ref();
+        std::fs::create_dir_all(folder).map_err(|error| Error::File {
+            path: folder.to_owned(),
+            message: format!("cannot be made a folder: {error}"),
+        })?;
+        io::check_output(folder.join(PAGE), "html")
+    }
+
+    /// Writes the self-contained `report.html` and `report.md` to a folder, and beside them each
+    /// table as CSV and each plot as SVG.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
+        Self::prepare_folder(&folder)?;
+        let write = |name: &str, suffix: &str, text: String| {
+            let path = folder.as_ref().join(format!("{name}.{suffix}"));
+            io::replace(&path, suffix, |file| file.write_all(text.as_bytes()))
+        };
+        for block in &self.blocks {
+            match block {
+                Block::Table { name, table } | Block::Data { name, table } => {
+                    write(name, "csv", table.csv())?;
+                }
+                Block::Plot { name, plot } => write(name, "svg", plot.svg())?,
+                Block::Heading(_) | Block::Paragraph(_) => {}
+            }
+        }
+        write("report", "md", self.markdown())?;
+        write("report", "html", self.html())
+    }
+
+    fn markdown(&self) -> String {
+        let blocks = self.blocks.iter().map(|block| match block {
+            Block::Heading(text) => format!("\n## {}\n", escape(text)),
+            Block::Paragraph(text) => format!("\n{}\n", escape(text)),
+            Block::Table { table, .. } => format!("\n{}", table.markdown()),
+            Block::Data { name, .. } => format!("\n[{name}.csv]({name}.csv)\n"),
+            Block::Plot { name, .. } => format!("\n![{name}]({name}.svg)\n"),
+        });
+        format!("# {}\n{}", escape(&self.title), blocks.collect::<String>())
+    }
+
+    fn html(&self) -> String {
+        let blocks = self.blocks.iter().map(|block| match block {
+            Block::Heading(text) => format!("<h2>{}</h2>\n", escape(text)),
+            Block::Paragraph(text) => format!("<p>{}</p>\n", escape(text)),
+            Block::Table { table, .. } => format!("<section>{}</section>\n", table.html()),
+            Block::Data { name, table } => format!(
+                "<details><summary>{name}.csv</summary><section>{}</section></details>\n",
+                table.html()
+            ),
+            Block::Plot { plot, .. } => format!("<figure>{}</figure>", plot.svg()),
+        });
+        let (title, body) = (escape(&self.title), blocks.collect::<String>());
+        let (style, version) = (include_str!("style.css"), env!("CARGO_PKG_VERSION"));
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<h1>{title}</h1>\n\
+             {body}<footer>polyvof {version}</footer>\n</body>\n</html>\n"
+        )
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", self.title)?;
+        // A heading is printed only once something follows it that is printed too.
+        let mut heading = None;
+        for block in &self.blocks {
+            let text = match block {
+                Block::Paragraph(text) => wrap(text),
+                Block::Table { table, .. } => table.text(),
+                Block::Heading(text) => {
+                    heading = Some(text);
+                    continue;
+                }
+                Block::Data { .. } | Block::Plot { .. } => continue,
+            };
+            if let Some(heading) = heading.take() {
+                writeln!(f, "\n{heading}\n{}", "-".repeat(heading.chars().count()))?;
+            }
+            write!(f, "\n{text}")?;
+        }
+        Ok(())
+    }
+}
+
+/// Breaks a paragraph into lines of at most 100 characters.
+fn wrap(text: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < 100 => {
+                line.extend([" ", word]);
+            }
+            _ => lines.push(word.into()),
+        }
+    }
+    lines.join("\n") + "\n"
+}
+
+/// Text as the content of an HTML element.
+fn escape(text: &str) -> String {
+    quick_xml::escape::partial_escape(text).into_owned()
+}
