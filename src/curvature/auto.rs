@@ -18,8 +18,6 @@ use crate::interface::Site;
 const RADIUS: f64 = 3.5;
 /// The quadratic passes that need planes only.
 const START: usize = 2;
-/// The range of `State::unexplained` over which the residual turns from shape into noise.
-const NOISE: (f64, f64) = (0.1, 0.4);
 /// Points have settled once they move by less than this times κh². The next pass would change the
 /// curvature by a few parts in ten thousand.
 const TOLERANCE: f64 = 5e-3;
@@ -43,7 +41,7 @@ impl Policy for Auto {
 
     fn pass(&self, number: usize) -> Pass {
         let exact = number >= START;
-        Pass { model: Model { degree: if exact { 4 } else { 2 }, fade: Some(NOISE) }, exact }
+        Pass { model: Model { degree: if exact { 4 } else { 2 }, fade: true }, exact }
     }
 
     fn plan(&self, number: usize, site: &Site, state: &mut State) {
@@ -61,11 +59,12 @@ impl Policy for Auto {
             let noisy =
                 ramp(residual / (curvedness + 1e-6), (0.005, 0.04)) * ramp(curvedness, (0.5, 0.25));
             let growth = 1.5 * noisy + ramp(residual, (0.05, 0.2));
-            radius = state.radius.max(radius + growth * ramp(state.unexplained, NOISE) * h);
+            radius = state.radius.max(radius + growth * state.noise * h);
             state.settled = radius < 1.03 * state.radius
                 && state.moved <= 0.3 * state.residual + (TOLERANCE * curvedness + 1e-7) * h;
         }
         state.radius = radius;
+        state.harmless = (0.002 * curvedness + 1e-7) * h;
         state.bend_to([k1, k2], h);
     }
 

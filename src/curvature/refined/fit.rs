@@ -21,6 +21,11 @@ use crate::mesh::Flat;
 /// the one-sided stencils at walls. It fades in between the two, so that results do not jump.
 const PIVOT: (f64, f64) = (6e-4, 1.2e-3);
 
+/// A residual turns from shape into noise over this range of the share of its square that the
+/// degrees above two leave. A curve has so few points that they match some noise by chance.
+const UNEXPLAINED: (f64, f64) = (0.07, 0.35);
+const UNEXPLAINED_ON_CURVES: (f64, f64) = (0.01, 0.08);
+
 /// What one cell asks of a fit.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Query {
@@ -30,6 +35,8 @@ pub(super) struct Query {
     /// The polynomial is fitted to z + `bend` z²/2. With `bend` = 1/R that is a quadratic for a
     /// sphere or a cylinder of radius R.
     pub bend: f64,
+    /// A residual well below this is too small to harm the curvature.
+    pub harmless: f64,
 }
 
 /// The fit of one cell.
@@ -40,8 +47,9 @@ pub(super) struct Fit {
     pub degree: f64,
     /// The RMS residual at that degree.
     pub residual: f64,
-    /// The share of the quadratic's squared residual that higher degrees leave: near 1 for noise.
-    pub unexplained: f64,
+    /// From 0 to 1, how far the residual is noise that matters: the higher degrees explain little
+    /// of it, and it is not [`Query::harmless`].
+    pub noise: f64,
     /// The sum of the weights over that of a whole disc (πr²/7; in 2D, 2r/3): a half at a wall.
     pub support: f64,
     /// The RMS distance by which the last pass moved the points.
@@ -54,8 +62,8 @@ pub(super) struct Fit {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Model {
     pub degree: usize,
-    /// Terms above degree two fade out as [`Fit::unexplained`] rises over this range.
-    pub fade: Option<(f64, f64)>,
+    /// Terms above degree two fade out as [`Fit::noise`] rises.
+    pub fade: bool,
 }
 
 /// A neighbour in the frames of all lanes, in units of their radii.
@@ -251,8 +259,13 @@ impl<S: Simd> Sums<S> {
         }
         let rounding = totals.height2.mul_add(1e-14, f64::MIN_POSITIVE);
         let unexplained = (left.max(zero) + rounding) / (quadratic_left.max(zero) + rounding);
-        if let Some(fade) = model.fade {
-            let kept = one - ramp(unexplained, fade);
+        let radius = lanes(self.simd, queries, |query| query.radius);
+        let residual = (left.max(zero) / weight).sqrt() * radius;
+        let harm = residual / lanes(self.simd, queries, |query| query.harmless);
+        let range = if thickness.is_some() { UNEXPLAINED_ON_CURVES } else { UNEXPLAINED };
+        let noise = ramp(unexplained, range) * ramp(harm, (1.0, 3.0));
+        if model.fade {
+            let kept = one - noise;
             supported[3] *= kept;
             supported[4] *= kept;
         }
@@ -266,7 +279,6 @@ impl<S: Simd> Sums<S> {
         }
 
         // Back from units of the radius: a term of degree d scales by radius^(1 − d).
-        let radius = lanes(self.simd, queries, |query| query.radius);
         let inverse = radius.recip();
         let units = [radius, one, inverse, inverse * inverse, inverse * inverse * inverse];
         let mut fits = [Fit::default(); LANES];
@@ -276,7 +288,6 @@ impl<S: Simd> Sums<S> {
                 fits[lane].coefficients[row] = values[lane];
             }
         }
-        let residual = (left.max(zero) / weight).sqrt() * radius;
         let (support, moved) = (
             weight
                 * inverse
@@ -289,7 +300,7 @@ impl<S: Simd> Sums<S> {
         let usual_residual = totals.residual / weight;
         for (lane, fit) in fits.iter_mut().enumerate() {
             fit.usual_residual = usual_residual[lane];
-            (fit.degree, fit.unexplained) = (degree[lane], unexplained[lane]);
+            (fit.degree, fit.noise) = (degree[lane], noise[lane]);
             (fit.residual, fit.support, fit.moved) = (residual[lane], support[lane], moved[lane]);
         }
         fits

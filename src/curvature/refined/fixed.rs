@@ -26,7 +26,7 @@ impl Policy for Refined {
 
     fn pass(&self, number: usize) -> Pass {
         let exact = number >= START;
-        Pass { model: Model { degree: if exact { self.degree } else { 2 }, fade: None }, exact }
+        Pass { model: Model { degree: if exact { self.degree } else { 2 }, fade: false }, exact }
     }
 
     fn plan(&self, number: usize, site: &Site, state: &mut State) {

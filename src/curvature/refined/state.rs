@@ -14,10 +14,11 @@ pub(crate) struct State {
     /// Of the next fit; see [`Query`].
     pub radius: f64,
     pub bend: f64,
+    pub harmless: f64,
     /// Of the last fit; see [`Fit`].
     pub degree: f64,
     pub residual: f64,
-    pub unexplained: f64,
+    pub noise: f64,
     pub support: f64,
     pub moved: f64,
     pub usual_residual: f64,
@@ -43,6 +44,7 @@ impl State {
             area: site.area * site.trust,
             confidence: site.trust,
             widening: 1.0,
+            harmless: site.size,
             ..Self::default()
         }
     }
@@ -58,7 +60,13 @@ impl State {
     #[inline]
     pub(super) fn query(&self, flat: Option<Vec3>) -> Query {
         let frame = Frame::about(self.graph.foot(), self.graph.normal(Vec2::zeros()), flat);
-        Query { frame, anchor: self.anchor, radius: self.radius, bend: self.bend }
+        Query {
+            frame,
+            anchor: self.anchor,
+            radius: self.radius,
+            bend: self.bend,
+            harmless: self.harmless,
+        }
     }
 
     /// After the first fit: widens a stencil that a wall cuts short, so that it holds enough points.
@@ -99,7 +107,7 @@ impl State {
         let sound = away < 1.0 && steep < 1.0 && sharp < 1.0;
         self.graph = Graph { frame, coefficients: if sound { a } else { Default::default() } };
         self.degree = if sound { fit.degree } else { 0.0 };
-        (self.residual, self.unexplained) = (fit.residual, fit.unexplained);
+        (self.residual, self.noise) = (fit.residual, fit.noise);
         self.contraction = fit.moved / self.moved;
         (self.support, self.moved, self.usual_residual) =
             (fit.support, fit.moved, fit.usual_residual);
