@@ -29,6 +29,7 @@ pub mod geometry;
 mod interface;
 #[cfg(feature = "io")]
 pub mod io;
+mod least_squares;
 pub mod mesh;
 mod named;
 mod normal;

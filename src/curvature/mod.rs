@@ -2,7 +2,11 @@
 
 pub(crate) mod auto;
 mod graph;
+pub(crate) mod pc;
+pub(crate) mod polygon_fit;
+pub(crate) mod pv;
 pub(crate) mod refined;
+pub(crate) mod vf;
 
 use crate::geometry::Vec3;
 use crate::interface::Site;

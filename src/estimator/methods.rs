@@ -2,11 +2,13 @@
 
 use super::{Method, Normals, Options};
 use crate::Result;
-use crate::curvature::Sample;
 use crate::curvature::auto::Auto;
+use crate::curvature::polygon_fit::{self, Window};
 use crate::curvature::refined::{Refined, Refiner};
+use crate::curvature::{Sample, pc, pv, vf};
 use crate::interface::{Cloud, Interface};
 use crate::mesh::Mesh;
+use crate::normal::lvira;
 
 /// Says why a method cannot run on this mesh.
 pub(super) fn check_mesh(_options: &Options, _mesh: &Mesh) -> Result<()> {
@@ -17,6 +19,7 @@ pub(super) fn check_mesh(_options: &Options, _mesh: &Mesh) -> Result<()> {
 fn default_normals(method: Method) -> Normals {
     match method {
         Method::Auto | Method::Refined => Normals::Youngs,
+        Method::Pc | Method::Pv | Method::Vf => Normals::Lvira,
     }
 }
 
@@ -38,6 +41,7 @@ impl Workspace {
     ) -> usize {
         match options.normals.unwrap_or(default_normals(options.method)) {
             Normals::Youngs => {}
+            Normals::Lvira => lvira::reconstruct(interface),
         }
         let (mesh, sites) = (interface.mesh, &*interface.sites);
         let Self { cloud, refiner } = self;
@@ -45,6 +49,16 @@ impl Workspace {
             Method::Auto => {
                 cloud.rebuild(mesh, sites);
                 refiner.run(&Auto::new(options.radius), mesh, sites, cloud, samples, progress)
+            }
+            Method::Pc | Method::Pv | Method::Vf => {
+                let method = match options.method {
+                    Method::Pc => pc::sample,
+                    Method::Pv => pv::sample,
+                    _ => vf::sample,
+                };
+                let window = Window::new(options.stencil, options.radius);
+                polygon_fit::run(interface, window, method, samples);
+                1
             }
             Method::Refined => {
                 cloud.rebuild(mesh, sites);

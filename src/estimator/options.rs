@@ -10,6 +10,12 @@ named! {
         Auto = "auto",
         /// The refined fit at a fixed degree and radius, run to convergence.
         Refined = "refined",
+        /// A paraboloid fitted to the centroids of the planes' polygons (Han et al.).
+        Pc = "pc",
+        /// A paraboloid fitted to the volumes under the planes' polygons (Jibben et al.).
+        Pv = "pv",
+        /// A paraboloid fitted to the fractions themselves (Han et al.).
+        Vf = "vf",
     }
 }
 
@@ -18,6 +24,8 @@ named! {
     "normal method" Normals {
         /// The least-squares gradient of the fractions (Parker and Youngs).
         Youngs = "youngs",
+        /// The plane that best matches the fractions of the cells around (Pilliod and Puckett).
+        Lvira = "lvira",
     }
 }
 
@@ -32,15 +40,26 @@ pub struct Options {
     pub normals: Option<Normals>,
     /// The degree of [`Method::Refined`], 2 to 4; 4 by default.
     pub degree: Option<usize>,
-    /// The radius of a fit in local cell sizes, 1 to 20; by default the method's own.
+    /// The radius of a fit in local cell sizes, 1 to 20; by default the method's own. For
+    /// `pc`, `pv` and `vf` it may be infinite, which weights the whole stencil alike.
     pub radius: Option<f64>,
+    /// The width in cells of the stencil of `pc`, `pv` and `vf`: odd, 3 to 15; 5 by default. Off a
+    /// grid, a width of 2n + 1 means n rings of cells that share a vertex.
+    pub stencil: Option<usize>,
     /// A cell is an interface cell when `tolerance` < α < 1 − `tolerance`; 1e-6 by default.
     pub tolerance: f64,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: Method::Auto, normals: None, degree: None, radius: None, tolerance: 1e-6 }
+        Self {
+            method: Method::Auto,
+            normals: None,
+            degree: None,
+            radius: None,
+            stencil: None,
+            tolerance: 1e-6,
+        }
     }
 }
 
@@ -55,12 +74,18 @@ impl Options {
     ///
     /// [`Estimator::new`]: crate::Estimator::new
     pub fn check(&self) -> Result<()> {
+        let has_stencil = matches!(self.method, Method::Pc | Method::Pv | Method::Vf);
+        let radius = self.radius.filter(|&radius| !(has_stencil && radius == f64::INFINITY));
         let fault = if !(0.0..0.5).contains(&self.tolerance) {
             format!("the tolerance must be at least 0 and below 0.5, not {}", self.tolerance)
         } else if let Some(degree) = self.degree.filter(|degree| !(2..=4).contains(degree)) {
             format!("the degree must be 2, 3 or 4, not {degree}")
-        } else if let Some(radius) = self.radius.filter(|radius| !(1.0..=20.0).contains(radius)) {
+        } else if let Some(radius) = radius.filter(|radius| !(1.0..=20.0).contains(radius)) {
             format!("the radius must be from 1 to 20 cells, not {radius}")
+        } else if let Some(width) = self.stencil.filter(|w| w % 2 == 0 || !(3..=15).contains(w)) {
+            format!("the stencil must be an odd width from 3 to 15 cells, not {width}")
+        } else if self.stencil.is_some() && !has_stencil {
+            format!("a stencil applies to the methods pc, pv and vf, not to {}", self.method)
         } else if self.degree.is_some() && self.method != Method::Refined {
             format!("a degree applies to the method refined, not to {}", self.method)
         } else {

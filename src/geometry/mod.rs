@@ -16,6 +16,7 @@ mod clip_paraboloid;
 mod clip_plane;
 mod closed_form;
 mod conic_segment;
+mod cut;
 pub(crate) mod faces;
 mod frame;
 mod moments;
@@ -29,6 +30,7 @@ pub use polyhedron::Polyhedron;
 pub use surfaces::{Paraboloid, Plane};
 
 pub(crate) use conic_segment::Segment;
+pub(crate) use cut::Cut;
 pub(crate) use frame::Frame;
 pub(crate) use moments::{Moments, PatchSink};
 pub(crate) use polyhedron::{Form, Survey};

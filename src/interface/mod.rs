@@ -2,12 +2,14 @@
 
 mod cloud;
 mod order;
+mod rings;
 mod scan;
 mod surface;
 mod view;
 
 pub(crate) use cloud::{Cloud, Point, Stencil};
 pub(crate) use order::{LANES, order_in_clusters};
+pub(crate) use rings::Rings;
 pub(crate) use scan::{Fractions, scan};
 pub use surface::Surface;
 pub(crate) use view::{Interface, place_planes};

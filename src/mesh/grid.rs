@@ -175,6 +175,30 @@ impl Grid {
         )
     }
 
+    /// Visits the cells of the block of 2 `rings` + 1 a side about `middle`, with their indices.
+    #[inline]
+    pub fn for_each_in_block(
+        &self,
+        middle: [usize; 3],
+        rings: usize,
+        mut visit: impl FnMut(usize, [usize; 3]),
+    ) {
+        let shape = self.shape();
+        let line = |k: usize| middle[k].saturating_sub(rings)..shape[k].min(middle[k] + rings + 1);
+        for k in line(2) {
+            for j in line(1) {
+                let row = self.place([0, j, k]);
+                for i in line(0) {
+                    match &self.order {
+                        None => visit(row + i, [i, j, k]),
+                        Some(order) if order.cell_at_place[row + i] == HOLE => {}
+                        Some(order) => visit(order.cell_at_place[row + i] as usize, [i, j, k]),
+                    }
+                }
+            }
+        }
+    }
+
     /// Each cell of the 3³ block, once, counted by the corners that it shares.
     #[inline]
     pub(super) fn for_each_around(&self, cell: usize, mut visit: impl FnMut(Neighbour)) {

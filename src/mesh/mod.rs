@@ -249,6 +249,24 @@ impl Mesh {
         }
     }
 
+    /// The corners of a cell of a mesh that is not a grid.
+    #[inline]
+    pub(crate) fn corners(&self, cell: usize) -> &[u32] {
+        match &self.0.storage {
+            Storage::Listed(listed, _) => listed.corners(cell),
+            Storage::Implicit(..) => &[],
+        }
+    }
+
+    /// The cells at one of those corners.
+    #[inline]
+    pub(crate) fn cells_at(&self, corner: u32) -> &[u32] {
+        match &self.0.storage {
+            Storage::Listed(listed, _) => listed.adjacency().cells_at(corner),
+            Storage::Implicit(..) => &[],
+        }
+    }
+
     /// Adds the cells that share a corner with any of `cells`, and sorts them.
     pub(crate) fn grow(&self, cells: &mut Vec<usize>) {
         if let Storage::Listed(listed, None) = &self.0.storage {

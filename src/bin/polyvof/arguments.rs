@@ -54,9 +54,12 @@ pub struct Estimation {
     /// The degree of the refined fit, 2 to 4 [default: 4]
     #[arg(long, value_name = "D")]
     degree: Option<usize>,
-    /// The radius of a fit, in cells [default: the method's own]
+    /// The radius of a fit, in cells; inf weights the stencil of pc, pv or vf evenly [default: the method's own]
     #[arg(long, value_name = "CELLS", allow_negative_numbers = true)]
     radius: Option<f64>,
+    /// The width of the stencil of pc, pv and vf: 3, 5, 7 and so on [default: 5]
+    #[arg(long, value_name = "CELLS")]
+    stencil: Option<usize>,
     /// A cell holds interface when T < alpha < 1 - T
     #[arg(long, value_name = "T", default_value_t = Options::default().tolerance,
           allow_negative_numbers = true)]
@@ -69,6 +72,7 @@ impl Estimation {
         options.normals = self.normals;
         options.degree = self.degree;
         options.radius = self.radius;
+        options.stencil = self.stencil;
         options.tolerance = self.tolerance;
         options.check()?;
         Ok(options)

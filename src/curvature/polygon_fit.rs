@@ -1,0 +1,228 @@
+//! What PC, PV and VF share: the planes' polygons, the weighted stencil, and the linear fit.
+//!
+//! The methods are those of Han, Evrard and Desjardins, "Comparison of methods for curvature
+//! estimation from volume fractions", section 2. Each fits z = a₀ + a₁x + a₂y + a₃x² + a₄xy + a₅y²
+//! in the frame of a cell's plane, with the origin at its polygon's centroid.
+
+use rayon::prelude::*;
+
+use super::graph::Graph;
+use super::{Sample, Status};
+use crate::geometry::{Frame, Polyhedron, Vec3};
+use crate::interface::{Interface, Rings, Site};
+use crate::least_squares::Equations;
+use crate::normal::lvira::Lvira;
+
+/// With columns less independent than this, the polygons do not determine a paraboloid.
+const WELL_POSED: f64 = 3e-3;
+/// A principal curvature beyond this, in cell sizes, is not resolved.
+const SHARPEST: f64 = 2.0;
+/// Nor is a surface that misses the polygons by this RMS height, in cell sizes.
+const WORST_MISFIT: f64 = 0.25;
+
+/// Which neighbours a fit sees, and how it weights them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Window {
+    rings: usize,
+    /// Of Wendland's function, in local cell sizes; infinite for uniform weights.
+    radius: f64,
+}
+
+impl Window {
+    /// By default 5 cells wide with a radius of 2.5, as in the paper's section 5.
+    pub fn new(stencil: Option<usize>, radius: Option<f64>) -> Self {
+        Self { rings: stencil.unwrap_or(5) / 2, radius: radius.unwrap_or(2.5) }
+    }
+
+    /// For a second try.
+    fn widened(self) -> Self {
+        Self { rings: self.rings + 1, radius: self.radius + 1.5 }
+    }
+}
+
+/// A plane's polygon, by its moments. They project onto any frame without a walk round the polygon.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Polygon {
+    pub centroid: Vec3,
+    pub normal: Vec3,
+    pub area: f64,
+    /// u and v, such that the covariance of the polygon's points is uuᵀ + vvᵀ.
+    spread: [Vec3; 2],
+}
+
+impl Polygon {
+    /// Of a site whose plane has been placed; `cell` is a buffer.
+    pub fn new(interface: &Interface, site: &Site, cell: &mut Polyhedron) -> Self {
+        let &Site { centroid, normal, area, .. } = site;
+        interface.mesh.load(site.cell as usize, cell);
+        let frame = Frame::new(centroid - cell.origin, normal);
+        let [.., xx, xy, yy] = cell.section_moments(&frame).0.map(|moment| moment / area);
+        // Cholesky's factor. A polygon that is lost in rounding is a point.
+        let spread = if xx > 0.0 && xx + yy.abs() < 4.0 * cell.radius().powi(2) {
+            let across = (yy - xy * xy / xx).max(0.0).sqrt();
+            [(frame.x * xx + frame.y * xy) / xx.sqrt(), frame.y * across]
+        } else {
+            [Vec3::zeros(); 2]
+        };
+        Self { centroid, normal, area, spread }
+    }
+
+    /// Of every site's present plane.
+    pub fn all(interface: &Interface) -> Vec<Self> {
+        let sites = interface.sites.par_iter().with_min_len(64);
+        sites.map_init(Polyhedron::default, |cell, site| Self::new(interface, site, cell)).collect()
+    }
+
+    /// One for each site: of the LVIRA plane where a fit at a `chosen` site can see it, and empty
+    /// elsewhere. The sites keep their own planes.
+    pub fn around(interface: &Interface, chosen: &[usize], window: Window) -> Vec<Self> {
+        let (mut seen, mut rings) = (vec![false; interface.sites.len()], Rings::default());
+        for &index in chosen {
+            let near = rings.sites(interface, interface.sites[index].cell as usize, window.rings);
+            near.iter().for_each(|&other| seen[other as usize] = true);
+        }
+        let polygon = |(lvira, cell): &mut (Lvira, Polyhedron), (site, seen)| match seen {
+            true => Self::new(interface, &lvira.placed(interface, site), cell),
+            false => Self::default(),
+        };
+        let sites = interface.sites.par_iter().zip(seen).with_min_len(256);
+        sites.map_init(Default::default, polygon).collect()
+    }
+
+    /// The covariance of the projection on two axes: xx, xy and yy.
+    #[inline]
+    pub fn covariance(&self, x: Vec3, y: Vec3) -> [f64; 3] {
+        let [u, v] = &self.spread;
+        let (ux, uy, vx, vy) = (u.dot(&x), u.dot(&y), v.dot(&x), v.dot(&y));
+        [ux * ux + vx * vx, ux * uy + vx * vy, uy * uy + vy * vy]
+    }
+}
+
+/// A paraboloid fitted about one site.
+#[derive(Clone, Copy)]
+pub(super) struct Fit {
+    pub frame: Frame,
+    /// The unit of length of `coefficients`.
+    pub size: f64,
+    pub coefficients: [f64; 6],
+    pub status: Status,
+}
+
+impl Fit {
+    /// The coefficients in the mesh's unit of length.
+    pub fn graph(&self) -> Graph {
+        let ([a0, a1, a2, a3, a4, a5], h) = (self.coefficients, self.size);
+        let mut graph = Graph { frame: self.frame, ..Graph::default() };
+        graph.coefficients[..6].copy_from_slice(&[a0 * h, a1, a2, a3 / h, a4 / h, a5 / h]);
+        graph
+    }
+
+    /// The surface above the centroid of the site's `polygon`.
+    pub fn sample(&self, polygon: &Polygon) -> Sample {
+        let mut sample = self.graph().sample(polygon.area, self.status);
+        if sample.principal[0].max(-sample.principal[1]) * self.size > SHARPEST {
+            sample.status = Status::Unresolved;
+        }
+        sample
+    }
+}
+
+/// Fits about one site after another, on one thread.
+pub(crate) struct Fitter<'a> {
+    pub(super) interface: &'a Interface<'a>,
+    pub(super) polygons: &'a [Polygon],
+    window: Window,
+    rings: Rings,
+    /// The sites that the last fit saw, with their radial weights.
+    pub(super) neighbours: Vec<(u32, f64)>,
+    /// A buffer for VF.
+    pub(super) cells: Vec<Polyhedron>,
+}
+
+/// One of the three methods: the sample at a position in the interface's sites.
+pub(crate) type Sampler = fn(&mut Fitter, usize) -> Sample;
+
+/// Fills `samples` with one for each site, from the sites' present planes.
+pub(crate) fn run(
+    interface: &Interface,
+    window: Window,
+    method: Sampler,
+    samples: &mut Vec<Sample>,
+) {
+    let polygons = Polygon::all(interface);
+    (0..polygons.len())
+        .into_par_iter()
+        .with_min_len(32)
+        .map_init(|| Fitter::new(interface, &polygons, window), method)
+        .collect_into_vec(samples);
+}
+
+impl<'a> Fitter<'a> {
+    pub fn new(interface: &'a Interface<'a>, polygons: &'a [Polygon], window: Window) -> Self {
+        let (rings, neighbours, cells) = Default::default();
+        Self { interface, polygons, window, rings, neighbours, cells }
+    }
+
+    /// Minimises Σ wᴿ (A n·nᵢ)² (z − mean of f)² over the polygons. The mean of f over a polygon
+    /// follows from its centroid and from its `covariance` on two axes.
+    ///
+    /// Where the window's polygons do not determine a paraboloid, a wider window is the fallback;
+    /// failing that, the result is the site's plane, unresolved.
+    #[inline]
+    pub(super) fn fit(
+        &mut self,
+        index: usize,
+        covariance: impl Fn(&Polygon, Vec3, Vec3) -> [f64; 3],
+    ) -> Fit {
+        let (site, own) = (&self.interface.sites[index], &self.polygons[index]);
+        let flat = self.interface.mesh.flat().map(|flat| flat.axis);
+        let (frame, size) = (Frame::about(own.centroid, own.normal, flat), site.size);
+        let [x, y, z] = [frame.x, frame.y, frame.z].map(|axis| axis / size);
+        let per_area = 1.0 / (size * size);
+
+        let tries = [(self.window, Status::Resolved), (self.window.widened(), Status::Fallback)];
+        for (window, status) in tries {
+            self.weigh(index, window);
+            let (mut equations, mut total) = (Equations::EMPTY, 0.0);
+            for &(other, radial) in &self.neighbours {
+                let polygon = &self.polygons[other as usize];
+                let (arm, [xx, xy, yy]) =
+                    (polygon.centroid - own.centroid, covariance(polygon, x, y));
+                let (u, v) = (arm.dot(&x), arm.dot(&y));
+                let weight =
+                    radial * (polygon.area * per_area * polygon.normal.dot(&frame.z)).powi(2);
+                equations.add([1.0, u, v, u * u + xx, u * v + xy, v * v + yy], arm.dot(&z), weight);
+                total += weight;
+            }
+            self.drop_terms_in_y(&mut equations);
+            if let Some(found) = equations.solve(0.0).filter(|s| s.independence > WELL_POSED) {
+                let fits = equations.cost - found.gain < WORST_MISFIT.powi(2) * total;
+                let status = if fits && site.trust > 0.0 { status } else { Status::Unresolved };
+                return Fit { frame, size, coefficients: found.x, status };
+            }
+        }
+        Fit { frame, size, coefficients: [0.0; 6], status: Status::Unresolved }
+    }
+
+    /// On a 2D mesh the paraboloid is a parabola.
+    pub(super) fn drop_terms_in_y(&self, equations: &mut Equations<6>) {
+        if self.interface.mesh.flat().is_some() {
+            [2, 4, 5].into_iter().for_each(|term| equations.pin(term));
+        }
+    }
+
+    /// Finds the neighbours and their weights (1 + 4r/d)(1 − r/d)⁴. A polygon that faces the other
+    /// way belongs to no graph over this one, and is left out.
+    fn weigh(&mut self, index: usize, window: Window) {
+        let (site, own) = (&self.interface.sites[index], &self.polygons[index]);
+        let per_radius = 1.0 / (window.radius * site.size);
+        self.neighbours.clear();
+        for &other in self.rings.sites(self.interface, site.cell as usize, window.rings) {
+            let polygon = &self.polygons[other as usize];
+            let r = (polygon.centroid - own.centroid).norm() * per_radius;
+            if r < 1.0 && polygon.normal.dot(&own.normal) > 0.0 {
+                self.neighbours.push((other, (1.0 + 4.0 * r) * (1.0 - r).powi(4)));
+            }
+        }
+    }
+}

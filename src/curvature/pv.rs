@@ -1,0 +1,28 @@
+//! PV: the paraboloid that best matches the volumes under the planes' polygons (Jibben, Carlson and
+//! Francois; Han et al., section 2.3).
+//!
+//! The volume between a polygon and the paraboloid is the projected area times the difference of
+//! their mean heights, and the paraboloid's mean needs only the polygon's moments.
+
+use rayon::prelude::*;
+
+use super::Sample;
+use super::polygon_fit::{Fitter, Polygon, Window};
+use crate::interface::Interface;
+
+pub(crate) fn sample(fitter: &mut Fitter, index: usize) -> Sample {
+    fitter.fit(index, Polygon::covariance).sample(&fitter.polygons[index])
+}
+
+/// PV with its defaults at the `chosen` positions in the sites, in their order. LVIRA runs only on
+/// the cells that these fits see, and the sites keep their own planes.
+#[allow(dead_code)]
+pub(crate) fn at_sites(interface: &Interface, chosen: &[usize]) -> Vec<Sample> {
+    if chosen.is_empty() {
+        return Vec::new();
+    }
+    let window = Window::new(None, None);
+    let polygons = Polygon::around(interface, chosen, window);
+    let fitter = || Fitter::new(interface, &polygons, window);
+    chosen.par_iter().with_min_len(32).map_init(fitter, |fitter, &i| sample(fitter, i)).collect()
+}

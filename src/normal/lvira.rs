@@ -1,0 +1,106 @@
+//! LVIRA (Pilliod and Puckett, "Second-order accurate volume-of-fluid algorithms for tracking
+//! material interfaces").
+//!
+//! The normal minimises Σ (α̃ − α)² over the cells that share a vertex, where α̃ is what the cell's
+//! own plane, extended, cuts from each. Turning the plane about its polygon's centroid keeps the
+//! cell's own fraction to first order, so the Jacobian is each section's first moment about that point.
+
+use rayon::prelude::*;
+
+use crate::geometry::{Cut, Frame, Polyhedron, Vec2, Vec3};
+use crate::interface::{Interface, Site};
+use crate::least_squares::{Equations, minimise};
+
+/// Gives every site its LVIRA normal and plane, starting from those that it has.
+pub(crate) fn reconstruct(interface: &mut Interface) {
+    let sites = interface.sites.par_iter().with_min_len(32);
+    let placed: Vec<Site> =
+        sites.map_init(Lvira::default, |lvira, site| lvira.placed(interface, site)).collect();
+    interface.sites.copy_from_slice(&placed);
+}
+
+/// One thread's buffers. Every neighbour is placed relative to the centroid of the site's cell.
+#[derive(Default)]
+pub(crate) struct Lvira {
+    own: Polyhedron,
+    /// The centre, the sides and the fraction of each neighbour on a grid.
+    boxes: Vec<(Vec3, Vec3, f64)>,
+    /// On any other mesh: the neighbours, and in their order each one's shape, radius and fraction.
+    numbers: Vec<usize>,
+    cells: Vec<(Polyhedron, f64, f64)>,
+}
+
+impl Lvira {
+    /// The site with its LVIRA plane; with its present one, as a fallback, if there is no minimum.
+    pub fn placed(&mut self, interface: &Interface, site: &Site) -> Site {
+        self.gather(interface, site.cell as usize);
+        let flat = interface.mesh.flat().map(|flat| flat.axis);
+        let axes = |normal: Vec3| Frame::about(Vec3::zeros(), normal, flat);
+        let found = minimise(
+            axes(site.normal),
+            |frame| {
+                let mut equations = self.linearise(frame, site.fraction);
+                if flat.is_some() {
+                    equations.pin(1);
+                }
+                equations
+            },
+            |frame, [x, y]| axes(frame.vector(Vec3::new(-x, -y, 1.0)).normalize()),
+        );
+        let mut placed = Site { normal_fell_back: found.is_none(), ..*site };
+        placed.place(&self.own, found.map_or(site.normal, |frame| frame.z));
+        placed
+    }
+
+    fn gather(&mut self, interface: &Interface, cell: usize) {
+        let Interface { mesh, alpha, .. } = interface;
+        mesh.load(cell, &mut self.own);
+        self.boxes.clear();
+        self.numbers.clear();
+        if let Some(grid) = mesh.grid() {
+            let home = grid.index_of(cell);
+            grid.for_each_in_block(home, 1, |other, index| {
+                if other != cell {
+                    let centre = |k: usize, _| grid.centre(k, index[k]) - grid.centre(k, home[k]);
+                    let sides = Vec3::from_fn(|k, _| grid.width(k, index[k]));
+                    self.boxes.push((Vec3::from_fn(centre), sides, alpha.at(other)));
+                }
+            });
+            return;
+        }
+        interface.stencil(cell, 1, &mut self.numbers);
+        self.numbers.retain(|&other| other != cell);
+        self.cells.resize_with(self.cells.len().max(self.numbers.len()), Default::default);
+        for (&other, (shape, radius, fraction)) in self.numbers.iter().zip(&mut self.cells) {
+            mesh.load(other, shape);
+            shape.origin -= self.own.origin;
+            (*radius, *fraction) = (shape.radius(), alpha.at(other));
+        }
+    }
+
+    /// The equations for the slopes by which to tilt the plane that has these axes.
+    fn linearise(&self, axes: &Frame, fraction: f64) -> Equations<2> {
+        let mut frame = Frame { origin: axes.z * self.own.place(axes.z, fraction).offset, ..*axes };
+        let own = if self.own.form.cuboid {
+            Cut::of_cuboid(&frame, Vec3::zeros(), 2.0 * self.own.vertices[0].abs())
+        } else {
+            self.own.cut(&frame)
+        };
+        let pivot = if own.area > 0.0 { own.moment / own.area } else { Vec2::zeros() };
+        frame.origin = frame.point(pivot.push(0.0));
+
+        let mut equations = Equations::EMPTY;
+        for &(centre, sides, fraction) in &self.boxes {
+            let cut = Cut::of_cuboid(&frame, centre, sides);
+            equations.add(cut.moment.into(), fraction - cut.fraction, 1.0);
+        }
+        for (shape, radius, fraction) in &self.cells[..self.numbers.len()] {
+            let frame = frame.relative_to(shape.origin);
+            let level = frame.z.dot(&frame.origin);
+            let cut =
+                if level.abs() < *radius { shape.cut(&frame) } else { Cut::whole(level > 0.0) };
+            equations.add(cut.moment.into(), fraction - cut.fraction, 1.0);
+        }
+        equations
+    }
+}
