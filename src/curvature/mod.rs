@@ -1,10 +1,17 @@
 //! Interface curvature, one method a file.
 
+pub(crate) mod amani;
 pub(crate) mod auto;
+pub(crate) mod csf;
+pub(crate) mod cubic;
+pub(crate) mod fundamental_forms;
 mod graph;
+mod local_fit;
 pub(crate) mod pc;
 pub(crate) mod polygon_fit;
 pub(crate) mod pv;
+pub(crate) mod quadratic;
+pub(crate) mod rdf;
 pub(crate) mod refined;
 pub(crate) mod vf;
 

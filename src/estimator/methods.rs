@@ -6,9 +6,10 @@ use crate::curvature::auto::Auto;
 use crate::curvature::polygon_fit::{self, Window};
 use crate::curvature::refined::{Refined, Refiner};
 use crate::curvature::{Sample, pc, pv, vf};
-use crate::interface::{Cloud, Interface};
+use crate::interface::{Band, Cloud, Interface};
 use crate::mesh::Mesh;
 use crate::normal::lvira;
+use crate::{curvature, normal};
 
 /// Says why a method cannot run on this mesh.
 pub(super) fn check_mesh(_options: &Options, _mesh: &Mesh) -> Result<()> {
@@ -18,14 +19,20 @@ pub(super) fn check_mesh(_options: &Options, _mesh: &Mesh) -> Result<()> {
 /// The normals that a method starts from, unless the caller chooses.
 fn default_normals(method: Method) -> Normals {
     match method {
-        Method::Auto | Method::Refined => Normals::Youngs,
         Method::Pc | Method::Pv | Method::Vf => Normals::Lvira,
+        Method::Auto | Method::Refined | Method::Csf => Normals::Youngs,
+        Method::Amani
+        | Method::Quadratic
+        | Method::Cubic
+        | Method::FundamentalForms
+        | Method::Rdf => Normals::Amani,
     }
 }
 
 /// The methods' buffers, kept from call to call.
 #[derive(Default)]
 pub(super) struct Workspace {
+    band: Band,
     cloud: Cloud,
     refiner: Refiner,
 }
@@ -39,12 +46,20 @@ impl Workspace {
         samples: &mut Vec<Sample>,
         progress: &mut dyn FnMut(f64),
     ) -> usize {
+        self.band.clear();
         match options.normals.unwrap_or(default_normals(options.method)) {
             Normals::Youngs => {}
             Normals::Lvira => lvira::reconstruct(interface),
+            Normals::Swartz => normal::swartz::reconstruct(interface, &mut self.band),
+            Normals::ModifiedSwartz => normal::modified_swartz::averaged(interface, &mut self.band),
+            Normals::ModifiedSwartz30 => {
+                normal::modified_swartz::within_30_degrees(interface, &mut self.band)
+            }
+            Normals::Amani => normal::amani::reconstruct(interface, &mut self.band),
+            Normals::PlicRdf => normal::plic_rdf::reconstruct(interface, &mut self.band),
         }
         let (mesh, sites) = (interface.mesh, &*interface.sites);
-        let Self { cloud, refiner } = self;
+        let Self { band, cloud, refiner } = self;
         match options.method {
             Method::Auto => {
                 cloud.rebuild(mesh, sites);
@@ -60,6 +75,12 @@ impl Workspace {
                 polygon_fit::run(interface, window, method, samples);
                 1
             }
+            Method::Amani => curvature::amani::run(interface, band, samples),
+            Method::Quadratic => curvature::quadratic::run(interface, band, samples),
+            Method::Cubic => curvature::cubic::run(interface, band, samples),
+            Method::FundamentalForms => curvature::fundamental_forms::run(interface, band, samples),
+            Method::Rdf => curvature::rdf::run(interface, band, samples),
+            Method::Csf => curvature::csf::run(interface, band, samples),
             Method::Refined => {
                 cloud.rebuild(mesh, sites);
                 let policy = Refined::new(options.degree.unwrap_or(4), options.radius);

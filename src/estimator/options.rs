@@ -16,6 +16,18 @@ named! {
         Pv = "pv",
         /// A paraboloid fitted to the fractions themselves (Han et al.).
         Vf = "vf",
+        /// The average over the quadratic fits of a cell and its neighbours (Amani et al.).
+        Amani = "amani",
+        /// A quadratic fitted to the adjacent planes' centroids.
+        Quadratic = "quadratic",
+        /// A cubic fitted to the adjacent planes' centroids and normals.
+        Cubic = "cubic",
+        /// The second fundamental form on a fan of triangles between those centroids.
+        FundamentalForms = "fundamental-forms",
+        /// The divergence of the unit gradient of the distance from the planes.
+        Rdf = "rdf",
+        /// The divergence of the unit gradient of the fractions.
+        Csf = "csf",
     }
 }
 
@@ -26,6 +38,16 @@ named! {
         Youngs = "youngs",
         /// The plane that best matches the fractions of the cells around (Pilliod and Puckett).
         Lvira = "lvira",
+        /// Perpendicular to the lines between adjacent planes' centroids, four times over (Mosso and Swartz).
+        Swartz = "swartz",
+        /// One such pass, averaged with the gradient normal (Dyadechko and Shashkov).
+        ModifiedSwartz = "modified-swartz",
+        /// One such pass, over the estimates within 30° of the gradient normal (Marić et al.).
+        ModifiedSwartz30 = "modified-swartz-30",
+        /// The area-weighted normal of a fan of triangles between those centroids (Amani et al.).
+        Amani = "amani",
+        /// The gradient of the distance from the planes, iterated (Scheufler and Roenby).
+        PlicRdf = "plic-rdf",
     }
 }
 
@@ -75,6 +97,7 @@ impl Options {
     /// [`Estimator::new`]: crate::Estimator::new
     pub fn check(&self) -> Result<()> {
         let has_stencil = matches!(self.method, Method::Pc | Method::Pv | Method::Vf);
+        let has_radius = has_stencil || matches!(self.method, Method::Auto | Method::Refined);
         let radius = self.radius.filter(|&radius| !(has_stencil && radius == f64::INFINITY));
         let fault = if !(0.0..0.5).contains(&self.tolerance) {
             format!("the tolerance must be at least 0 and below 0.5, not {}", self.tolerance)
@@ -86,6 +109,11 @@ impl Options {
             format!("the stencil must be an odd width from 3 to 15 cells, not {width}")
         } else if self.stencil.is_some() && !has_stencil {
             format!("a stencil applies to the methods pc, pv and vf, not to {}", self.method)
+        } else if self.radius.is_some() && !has_radius {
+            format!(
+                "a radius applies to the methods auto, refined, pc, pv and vf, not to {}",
+                self.method
+            )
         } else if self.degree.is_some() && self.method != Method::Refined {
             format!("a degree applies to the method refined, not to {}", self.method)
         } else {

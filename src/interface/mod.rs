@@ -1,13 +1,18 @@
 //! The interface: its cells, their planes and polygons, and the cloud of their points.
 
+mod band;
 mod cloud;
+mod distance;
+pub(crate) mod fan;
 mod order;
 mod rings;
 mod scan;
 mod surface;
 mod view;
 
+pub(crate) use band::Band;
 pub(crate) use cloud::{Cloud, Point, Stencil};
+pub(crate) use distance::distances;
 pub(crate) use order::{LANES, order_in_clusters};
 pub(crate) use rings::Rings;
 pub(crate) use scan::{Fractions, scan};

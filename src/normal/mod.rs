@@ -1,4 +1,9 @@
 //! Interface normals, one method a file.
 
+pub(crate) mod amani;
+mod improve;
 pub(crate) mod lvira;
+pub(crate) mod modified_swartz;
+pub(crate) mod plic_rdf;
+pub(crate) mod swartz;
 pub(crate) mod youngs;

@@ -12,11 +12,17 @@ use crate::mesh::{Flat, Mesh};
 /// Gives every site its size, its trust, its gradient normal and its plane.
 pub(crate) fn reconstruct(mesh: &Mesh, alpha: Fractions, sites: &mut [Site]) {
     place_planes(mesh, sites, |_, site| {
-        let around = Neighbourhood::new(mesh, alpha, site.cell as usize);
+        let around = Neighbourhood::new(mesh, site.cell as usize, |cell| alpha.at(cell));
         site.size = around.size(mesh.flat());
         site.trust = ramp(around.range.1.min(1.0 - around.range.0), (0.1, 0.3));
         around.normal(mesh.flat())
     });
+}
+
+/// The same gradient of any field that is known on the cells around `cell`.
+#[inline]
+pub(crate) fn gradient(mesh: &Mesh, cell: usize, field: impl Fn(usize) -> f64) -> Vec3 {
+    Neighbourhood::new(mesh, cell, field).gradient(mesh.flat())
 }
 
 /// Weighted statistics of the centroids and fractions around a cell.
@@ -32,15 +38,15 @@ struct Neighbourhood {
 
 impl Neighbourhood {
     #[inline]
-    fn new(mesh: &Mesh, alpha: Fractions, cell: usize) -> Self {
-        let (centre, own) = (mesh.centroid(cell), alpha.at(cell));
+    fn new(mesh: &Mesh, cell: usize, alpha: impl Fn(usize) -> f64) -> Self {
+        let (centre, own) = (mesh.centroid(cell), alpha(cell));
         let (mut volumes, mut weight, mut rise) = (0.0, 0.0, 0.0);
         let (mut least, mut greatest) = (0f64, 0f64);
         let (mut first, mut trend) = (Vec3::zeros(), Vec3::zeros());
         let (mut squares, mut products) = (Vec3::zeros(), Vec3::zeros());
         mesh.for_each_around(cell, |other| {
             let (volume, offset) = (other.volume * other.corners, other.centroid - centre);
-            let (arm, step) = (offset * volume, alpha.at(other.cell) - own);
+            let (arm, step) = (offset * volume, alpha(other.cell) - own);
             volumes += volume * other.volume;
             weight += volume;
             (least, greatest) = (least.min(step), greatest.max(step));
@@ -61,14 +67,18 @@ impl Neighbourhood {
         }
     }
 
-    /// Any unit vector where the fractions show no direction.
-    fn normal(&self, flat: Option<&Flat>) -> Vec3 {
+    fn gradient(&self, flat: Option<&Flat>) -> Vec3 {
         // The ridge matters only where the centroids lie in a plane, as in a single layer of cells.
         let ridge = Matrix3::identity() * 1e-12
             + flat.map_or(Matrix3::zeros(), |flat| flat.axis * flat.axis.transpose());
         let inverse = (self.spread + ridge * self.spread.trace()).try_inverse();
-        let descent = inverse.map_or(Vec3::zeros(), |inverse| inverse * -self.trend);
-        let descent = flat.map_or(descent, |flat| flat.flatten(descent));
+        let ascent = inverse.map_or(Vec3::zeros(), |inverse| inverse * self.trend);
+        flat.map_or(ascent, |flat| flat.flatten(ascent))
+    }
+
+    /// Any unit vector where the fractions show no direction.
+    fn normal(&self, flat: Option<&Flat>) -> Vec3 {
+        let descent = -self.gradient(flat);
         let any = || flat.map_or(Vec3::z(), |flat| Frame::new(Vec3::zeros(), flat.axis).x);
         descent.try_normalize(1e-100).unwrap_or_else(any)
     }

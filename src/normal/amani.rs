@@ -1,0 +1,21 @@
+//! The area-weighted mean normal of a triangle fan, (14) and (15) in Amani et al.
+
+use super::improve::improve;
+use crate::geometry::Vec3;
+use crate::interface::{Band, Interface, fan};
+
+/// One pass over the centroids of the planes that stand. A unit normal times its triangle's area is
+/// half a cross product; in 2D the triangles are segments, weighted by their lengths.
+pub(crate) fn reconstruct(interface: &mut Interface, band: &mut Band) {
+    let band = band.link(interface, 0);
+    improve(interface, |interface, index| {
+        let sites = &*interface.sites;
+        if let Some(flat) = interface.mesh.flat() {
+            let across = fan::spokes(band, sites, index).map(|spoke| spoke.arm.cross(&flat.axis));
+            return across.map(|normal| normal * normal.dot(&sites[index].normal).signum()).sum();
+        }
+        let mut sum = Vec3::zeros();
+        fan::for_each_triangle(band, sites, index, |_, _, area| sum += area);
+        sum
+    });
+}
