@@ -6,6 +6,7 @@ pub(crate) mod csf;
 pub(crate) mod cubic;
 pub(crate) mod fundamental_forms;
 mod graph;
+pub(crate) mod hf;
 mod local_fit;
 pub(crate) mod pc;
 pub(crate) mod polygon_fit;

@@ -16,7 +16,6 @@ pub(crate) fn sample(fitter: &mut Fitter, index: usize) -> Sample {
 
 /// PV with its defaults at the `chosen` positions in the sites, in their order. LVIRA runs only on
 /// the cells that these fits see, and the sites keep their own planes.
-#[allow(dead_code)]
 pub(crate) fn at_sites(interface: &Interface, chosen: &[usize]) -> Vec<Sample> {
     if chosen.is_empty() {
         return Vec::new();

@@ -1,24 +1,41 @@
 //! From the options to the methods that they name.
 
 use super::{Method, Normals, Options};
-use crate::Result;
 use crate::curvature::auto::Auto;
 use crate::curvature::polygon_fit::{self, Window};
 use crate::curvature::refined::{Refined, Refiner};
-use crate::curvature::{Sample, pc, pv, vf};
+use crate::curvature::{Sample, hf, pc, pv, vf};
+use crate::interface::heights::Rule;
 use crate::interface::{Band, Cloud, Interface};
 use crate::mesh::Mesh;
 use crate::normal::lvira;
-use crate::{curvature, normal};
+use crate::{Error, Result, curvature, normal};
 
 /// Says why a method cannot run on this mesh.
-pub(super) fn check_mesh(_options: &Options, _mesh: &Mesh) -> Result<()> {
-    Ok(())
+pub(super) fn check_mesh(options: &Options, mesh: &Mesh) -> Result<()> {
+    let (what, instead) = match (options.method, options.normals) {
+        _ if mesh.is_rectilinear() => return Ok(()),
+        (Method::Hf, _) => (format!("the method {}", Method::Hf), "the method auto or pv"),
+        (_, Some(name @ (Normals::Hf | Normals::Elvira))) => {
+            (format!("the normal method {name}"), "the normal method lvira")
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::Options(format!(
+        "{what} sums columns of cells, but these cells are not the boxes of a rectilinear grid \
+         along x, y and z; {instead} works on any mesh"
+    )))
+}
+
+/// Whether the method finds its planes itself, and so needs no gradient planes to start from.
+pub(super) fn starts_bare(options: &Options) -> bool {
+    options.method == Method::Hf && options.normals.is_none_or(|normals| normals == Normals::Hf)
 }
 
 /// The normals that a method starts from, unless the caller chooses.
 fn default_normals(method: Method) -> Normals {
     match method {
+        Method::Hf => Normals::Hf,
         Method::Pc | Method::Pv | Method::Vf => Normals::Lvira,
         Method::Auto | Method::Refined | Method::Csf => Normals::Youngs,
         Method::Amani
@@ -47,8 +64,13 @@ impl Workspace {
         progress: &mut dyn FnMut(f64),
     ) -> usize {
         self.band.clear();
+        let Options { order, column_height, tolerance, .. } = *options;
+        let (rule, bare) = (Rule { order, column_height, tolerance }, starts_bare(options));
         match options.normals.unwrap_or(default_normals(options.method)) {
             Normals::Youngs => {}
+            Normals::Elvira => normal::elvira::reconstruct(interface),
+            Normals::Hf if bare => {}
+            Normals::Hf => normal::hf::reconstruct(interface, rule),
             Normals::Lvira => lvira::reconstruct(interface),
             Normals::Swartz => normal::swartz::reconstruct(interface, &mut self.band),
             Normals::ModifiedSwartz => normal::modified_swartz::averaged(interface, &mut self.band),
@@ -81,6 +103,10 @@ impl Workspace {
             Method::FundamentalForms => curvature::fundamental_forms::run(interface, band, samples),
             Method::Rdf => curvature::rdf::run(interface, band, samples),
             Method::Csf => curvature::csf::run(interface, band, samples),
+            Method::Hf => {
+                hf::run(interface, rule, bare, samples);
+                1
+            }
             Method::Refined => {
                 cloud.rebuild(mesh, sites);
                 let policy = Refined::new(options.degree.unwrap_or(4), options.radius);

@@ -77,8 +77,11 @@ impl Estimator {
         std::mem::swap(sites, spare_sites);
         estimate.reset(sites);
 
-        youngs::reconstruct(mesh, alpha, sites);
-        order_in_clusters(sites, spare_sites);
+        let bare = methods::starts_bare(options);
+        if !bare {
+            youngs::reconstruct(mesh, alpha, sites);
+            order_in_clusters(sites, spare_sites);
+        }
         let mut interface = Interface::new(mesh, alpha, sites, slots);
         let passes = workspace.run(options, &mut interface, samples, progress);
 
@@ -86,7 +89,7 @@ impl Estimator {
             if !sample.is_finite() {
                 *sample = Sample::of_plane(site, Status::Unresolved);
             }
-            if options.normals.is_some() {
+            if options.normals.is_some() && !bare {
                 sample.normal = site.normal;
             }
             if site.normal_fell_back && sample.status == Status::Resolved {

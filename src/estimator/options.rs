@@ -1,5 +1,6 @@
 //! What a caller can choose.
 
+use crate::interface::heights::MAX_ORDER;
 use crate::named::named;
 use crate::{Error, Result};
 
@@ -28,6 +29,9 @@ named! {
         Rdf = "rdf",
         /// The divergence of the unit gradient of the fractions.
         Csf = "csf",
+        /// Height functions, on rectilinear grids: the classical second-order form, or Evrard's of
+        /// any [`Options::order`]. Where there are too few columns, `pv` takes over.
+        Hf = "hf",
     }
 }
 
@@ -48,6 +52,10 @@ named! {
         Amani = "amani",
         /// The gradient of the distance from the planes, iterated (Scheufler and Roenby).
         PlicRdf = "plic-rdf",
+        /// The best of the planes that column sums suggest, on rectilinear grids (Pilliod and Puckett).
+        Elvira = "elvira",
+        /// The slopes of the height function, on rectilinear grids.
+        Hf = "hf",
     }
 }
 
@@ -68,6 +76,12 @@ pub struct Options {
     /// The width in cells of the stencil of `pc`, `pv` and `vf`: odd, 3 to 15; 5 by default. Off a
     /// grid, a width of 2n + 1 means n rings of cells that share a vertex.
     pub stencil: Option<usize>,
+    /// The degree N of Evrard's height functions, 2 to 10: the curvature is of order N at the centre
+    /// of a symmetric stencil, and otherwise N − 1. Without it, the classical second-order form.
+    pub order: Option<usize>,
+    /// The height in cells, centred on the interface cell, within which a height function's columns
+    /// must end: odd, and 3 or more. By default it suits the order and the cells' shape.
+    pub column_height: Option<usize>,
     /// A cell is an interface cell when `tolerance` < α < 1 − `tolerance`; 1e-6 by default.
     pub tolerance: f64,
 }
@@ -80,6 +94,8 @@ impl Default for Options {
             degree: None,
             radius: None,
             stencil: None,
+            order: None,
+            column_height: None,
             tolerance: 1e-6,
         }
     }
@@ -99,6 +115,7 @@ impl Options {
         let has_stencil = matches!(self.method, Method::Pc | Method::Pv | Method::Vf);
         let has_radius = has_stencil || matches!(self.method, Method::Auto | Method::Refined);
         let radius = self.radius.filter(|&radius| !(has_stencil && radius == f64::INFINITY));
+        let has_heights = self.method == Method::Hf || self.normals == Some(Normals::Hf);
         let fault = if !(0.0..0.5).contains(&self.tolerance) {
             format!("the tolerance must be at least 0 and below 0.5, not {}", self.tolerance)
         } else if let Some(degree) = self.degree.filter(|degree| !(2..=4).contains(degree)) {
@@ -114,6 +131,13 @@ impl Options {
                 "a radius applies to the methods auto, refined, pc, pv and vf, not to {}",
                 self.method
             )
+        } else if let Some(order) = self.order.filter(|order| !(2..=MAX_ORDER).contains(order)) {
+            format!("the order must be from 2 to {MAX_ORDER}, not {order}")
+        } else if let Some(cells) = self.column_height.filter(|&cells| cells % 2 == 0 || cells < 3)
+        {
+            format!("the column height must be an odd number of cells, 3 or more, not {cells}")
+        } else if self.order.or(self.column_height).is_some() && !has_heights {
+            format!("an order and a column height apply to hf, not to {}", self.method)
         } else if self.degree.is_some() && self.method != Method::Refined {
             format!("a degree applies to the method refined, not to {}", self.method)
         } else {

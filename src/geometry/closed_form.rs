@@ -78,7 +78,7 @@ impl Tetrahedron {
 }
 
 /// A box about the origin seen along a normal: the heights that its edges span, ascending.
-pub(super) struct Cuboid([f64; 3]);
+pub(crate) struct Cuboid([f64; 3]);
 
 impl Cuboid {
     #[inline]

@@ -29,6 +29,7 @@ pub use clip_paraboloid::ParaboloidClip;
 pub use polyhedron::Polyhedron;
 pub use surfaces::{Paraboloid, Plane};
 
+pub(crate) use closed_form::Cuboid;
 pub(crate) use conic_segment::Segment;
 pub(crate) use cut::Cut;
 pub(crate) use frame::Frame;

@@ -4,6 +4,7 @@ mod band;
 mod cloud;
 mod distance;
 pub(crate) mod fan;
+pub(crate) mod heights;
 mod order;
 mod rings;
 mod scan;

@@ -128,8 +128,16 @@ impl Grid {
         self.shape().iter().product()
     }
 
+    /// How far apart the places of neighbours are along each axis.
     #[inline]
-    fn place(&self, [i, j, k]: [usize; 3]) -> usize {
+    pub fn strides(&self) -> [usize; 3] {
+        let [nx, ny, _] = self.shape();
+        [1, nx, nx * ny]
+    }
+
+    /// The number of an index, with x fastest.
+    #[inline]
+    pub fn place(&self, [i, j, k]: [usize; 3]) -> usize {
         let [nx, ny, _] = self.shape();
         i + nx * (j + ny * k)
     }
@@ -138,7 +146,12 @@ impl Grid {
     #[inline]
     pub fn cell_at(&self, index: [usize; 3]) -> Option<usize> {
         let shape = self.shape();
-        let place = (0..3).all(|k| index[k] < shape[k]).then(|| self.place(index))?;
+        self.cell_in((0..3).all(|k| index[k] < shape[k]).then(|| self.place(index))?)
+    }
+
+    /// The cell in a place, unless that is a hole.
+    #[inline]
+    pub fn cell_in(&self, place: usize) -> Option<usize> {
         match &self.order {
             None => Some(place),
             Some(order) => Some(order.cell_at_place[place])

@@ -19,6 +19,15 @@ pub(crate) fn reconstruct(interface: &mut Interface) {
     interface.sites.copy_from_slice(&placed);
 }
 
+/// The same for the sites alone at which another method has given up. They stay marked.
+pub(crate) fn replace_fallbacks(interface: &mut Interface) {
+    let marked = interface.sites.par_iter().enumerate().filter(|(_, site)| site.normal_fell_back);
+    let place = |lvira: &mut Lvira, (index, site)| (index, lvira.placed(interface, site));
+    for (index, site) in marked.map_init(Lvira::default, place).collect::<Vec<(usize, _)>>() {
+        interface.sites[index] = Site { normal_fell_back: true, ..site };
+    }
+}
+
 /// One thread's buffers. Every neighbour is placed relative to the centroid of the site's cell.
 #[derive(Default)]
 pub(crate) struct Lvira {

@@ -1,6 +1,8 @@
 //! Interface normals, one method a file.
 
 pub(crate) mod amani;
+pub(crate) mod elvira;
+pub(crate) mod hf;
 mod improve;
 pub(crate) mod lvira;
 pub(crate) mod modified_swartz;

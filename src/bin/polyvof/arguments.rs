@@ -60,6 +60,12 @@ pub struct Estimation {
     /// The width of the stencil of pc, pv and vf: 3, 5, 7 and so on [default: 5]
     #[arg(long, value_name = "CELLS")]
     stencil: Option<usize>,
+    /// Evrard's height functions of degree N, 2 to 10 [default: the classical second-order form]
+    #[arg(long, value_name = "N")]
+    order: Option<usize>,
+    /// The height of hf's columns, an odd number [default: to suit the order and the cells]
+    #[arg(long, value_name = "CELLS")]
+    column_height: Option<usize>,
     /// A cell holds interface when T < alpha < 1 - T
     #[arg(long, value_name = "T", default_value_t = Options::default().tolerance,
           allow_negative_numbers = true)]
@@ -73,6 +79,8 @@ impl Estimation {
         options.degree = self.degree;
         options.radius = self.radius;
         options.stencil = self.stencil;
+        options.order = self.order;
+        options.column_height = self.column_height;
         options.tolerance = self.tolerance;
         options.check()?;
         Ok(options)

@@ -1,0 +1,129 @@
+//! The polynomial that has given means over N + 1 intervals (Evrard et al., eqs. 15 and 16).
+//!
+//! The system of the 3D case (eq. 26) is the Kronecker product of two of these, so it is never formed.
+
+/// The highest degree N.
+pub(crate) const MAX_ORDER: usize = 10;
+/// The most intervals along one side of a stencil.
+pub(crate) const WIDTH: usize = MAX_ORDER + 1;
+
+/// What each interval's mean adds to the polynomial's value, slope and second derivative at zero.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Weights([[f64; 3]; WIDTH]);
+
+/// A height function and its derivatives at the origin: f, f_x, f_y, f_xx, f_xy and f_yy.
+pub(crate) type Derivatives = [f64; 6];
+
+impl Weights {
+    /// Of the direction in which a 2D mesh does not vary.
+    pub const CONSTANT: Self = {
+        let mut weights = [[0.0; 3]; WIDTH];
+        weights[0][0] = 1.0;
+        Self(weights)
+    };
+
+    /// For up to [`WIDTH`] intervals that do not overlap, in any order and with any gaps.
+    ///
+    /// The basis is Legendre's over the span of the intervals. The polynomial is the same as with
+    /// the paper's monomials, whose matrix is nearly singular at high degrees.
+    pub fn new(intervals: &[[f64; 2]]) -> Self {
+        let count = intervals.len();
+        if count == 1 {
+            return Self::CONSTANT;
+        }
+        let (low, high) = intervals
+            .iter()
+            .fold((f64::MAX, f64::MIN), |(low, high), [from, to]| (from.min(low), to.max(high)));
+        let (middle, scale) = (0.5 * (low + high), 2.0 / (high - low));
+
+        // Row n says that the weights reproduce the derivatives of Pₙ from its means.
+        let mut system = [[0.0; WIDTH + 3]; WIDTH];
+        for (column, interval) in intervals.iter().enumerate() {
+            let [from, to] = interval.map(|x| (x - middle) * scale);
+            let means = legendre_means(from, to);
+            system.iter_mut().zip(means).take(count).for_each(|(row, mean)| row[column] = mean);
+        }
+        for (row, [p, slope, bend]) in system.iter_mut().zip(legendre(-middle * scale)).take(count)
+        {
+            row[WIDTH..].copy_from_slice(&[p, slope * scale, bend * scale * scale]);
+        }
+        eliminate(&mut system[..count]);
+        Self(system.map(|row| [row[WIDTH], row[WIDTH + 1], row[WIDTH + 2]]))
+    }
+
+    /// The value, slope and second derivative of the polynomial with these means.
+    #[inline]
+    fn apply(&self, means: impl Iterator<Item = f64>) -> [f64; 3] {
+        let terms = means.zip(&self.0);
+        terms.fold([0.0; 3], |sum, (mean, weights)| [0, 1, 2].map(|d| sum[d] + mean * weights[d]))
+    }
+}
+
+/// Evrard's polynomial of degree N in x and in y through `height(i, j)`, with `counts` of each.
+#[inline]
+pub(crate) fn tensor_product(
+    [x, y]: [&Weights; 2],
+    counts: [usize; 2],
+    height: impl Fn(usize, usize) -> f64,
+) -> Derivatives {
+    let mut sum = [0.0; 6];
+    for (j, [value, slope, bend]) in y.0[..counts[1]].iter().enumerate() {
+        let [f, fx, fxx] = x.apply((0..counts[0]).map(|i| height(i, j)));
+        let terms = [f * value, fx * value, f * slope, fxx * value, fx * slope, f * bend];
+        sum = std::array::from_fn(|k| sum[k] + terms[k]);
+    }
+    sum
+}
+
+/// The classical quadratic through 3 × 3 heights, of which `height(0, 0)` is the one at the origin:
+/// only the mixed derivative reads the corners. On a uniform grid these are central differences.
+#[inline]
+pub(crate) fn classical(
+    [x, y]: [&Weights; 2],
+    height: impl Fn(usize, usize) -> f64,
+) -> Derivatives {
+    let rows = [0, 1, 2].map(|j| x.apply((0..3).map(|i| height(i, j))));
+    let [along_x, fx, fxx] = rows[0];
+    let [along_y, fy, fyy] = y.apply((0..3).map(|j| height(0, j)));
+    let [_, fxy, _] = y.apply(rows.iter().map(|row| row[1]));
+    [along_x + along_y - height(0, 0), fx, fy, fxx, fxy, fyy]
+}
+
+/// P₀, P₁ and so on at `x`, each with its first two derivatives.
+fn legendre(x: f64) -> impl Iterator<Item = [f64; 3]> {
+    (0..).scan(([0.0; 3], [1.0, 0.0, 0.0]), move |(before, now), n: i32| {
+        let (n, [p, slope, bend]) = (f64::from(n), *now);
+        let value = ((2.0 * n + 1.0) * x * p - n * before[0]) / (n + 1.0);
+        *before = *now;
+        *now = [value, (n + 1.0) * p + x * slope, (n + 2.0) * slope + x * bend];
+        Some(*before)
+    })
+}
+
+/// The means of P₀, P₁ and so on over an interval: (Dₙ₊₁ − Dₙ₋₁) / (2n + 1), where Dₙ is the divided
+/// difference of Pₙ. That has a recurrence of its own, so nothing cancels on a short interval.
+fn legendre_means(from: f64, to: f64) -> impl Iterator<Item = f64> {
+    legendre(from).zip(0..).scan((0.0, 0.0), move |(before, now), ([p, ..], n): (_, i32)| {
+        let n = f64::from(n);
+        let next = ((2.0 * n + 1.0) * (p + to * *now) - n * *before) / (n + 1.0);
+        let mean = (next - *before) / (2.0 * n + 1.0);
+        (*before, *now) = (*now, next);
+        Some(mean)
+    })
+}
+
+/// Gauss-Jordan elimination with partial pivoting. The solutions replace the right-hand sides.
+fn eliminate(rows: &mut [[f64; WIDTH + 3]]) {
+    for k in 0..rows.len() {
+        let largest =
+            (k..rows.len()).max_by(|&a, &b| rows[a][k].abs().total_cmp(&rows[b][k].abs()));
+        rows.swap(k, largest.unwrap_or(k));
+        let scale = rows[k][k].recip();
+        let pivot = rows[k].map(|entry| entry * scale);
+        for row in rows.iter_mut() {
+            let factor = row[k];
+            row.iter_mut().zip(pivot).for_each(|(entry, pivot)| *entry -= factor * pivot);
+        }
+        rows[k] = pivot;
+    }
+}

@@ -1,0 +1,39 @@
+//! Height-function normals: n ∝ (−f_x, −f_y, 1).
+//!
+//! The slopes are taken at the centroid of the cell's plane. The middle of its column may be half a
+//! cell away, which would leave the normal only first-order accurate there.
+
+use rayon::prelude::*;
+
+use crate::geometry::{Paraboloid, Polyhedron, Vec3};
+use crate::interface::Interface;
+use crate::interface::heights::{Block, Heights, Rule};
+
+/// Replaces the gradient planes. A site with no stencil of columns gets LVIRA's, as a fallback.
+pub(crate) fn reconstruct(interface: &mut Interface, rule: Rule) {
+    let mesh = interface.mesh;
+    let heights = Heights::new(mesh, interface.alpha, rule);
+    let buffers = || (Block::default(), Polyhedron::default());
+    interface.sites.par_iter_mut().with_min_len(128).for_each_init(
+        buffers,
+        |(block, cell), site| {
+            let Some(surface) = heights.surface(site.cell as usize, Some(site.normal), block)
+            else {
+                site.normal_fell_back = true;
+                return;
+            };
+            mesh.load(site.cell as usize, cell);
+            // The second round rids the centroid of the gradient normal's error.
+            for _ in 0..2 {
+                site.place(cell, normal_above(&surface, site.centroid));
+            }
+        },
+    );
+    super::lvira::replace_fallbacks(interface);
+}
+
+fn normal_above(surface: &Paraboloid, point: Vec3) -> Vec3 {
+    let (at, [_, x, y, xx, xy, yy]) = (surface.frame.local(point), surface.coefficients);
+    let slopes = [x + 2.0 * xx * at.x + xy * at.y, y + xy * at.x + 2.0 * yy * at.y];
+    surface.frame.vector(Vec3::new(-slopes[0], -slopes[1], 1.0).normalize())
+}
