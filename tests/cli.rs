@@ -139,3 +139,37 @@ fn a_closed_pipe_is_no_error() {
     let output = command(folder.path(), "info input").stdout(writer).output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
 }
+
+#[test]
+fn mesh_and_init_make_a_case_for_curvature() {
+    let folder = tempdir().unwrap();
+    for (mesh, volume, curvature) in [
+        ("prism --cells 16 --seed 3", 0.036 * std::f64::consts::PI, 2.0 / 0.3),
+        ("polyhedral --cells 30 --dimension 2", 0.09 * std::f64::consts::PI, 1.0 / 0.3),
+    ] {
+        run(&folder, &format!("mesh {mesh} -o mesh.vtu"), 0);
+        let z = if mesh.ends_with('2') { 0.0 } else { 0.5 };
+        run(&folder, &format!("init mesh.vtu --shape sphere:0.5,0.5,{z},0.3 -o drop.vtu"), 0);
+        let report = json(&folder, "curvature drop.vtu");
+        assert!((report["fluid_volume"].as_f64().unwrap() - volume).abs() < 1e-12, "{report}");
+        let median = report["curvature"]["median"].as_f64().unwrap();
+        assert!((median / curvature - 1.0).abs() < 0.05, "{report}");
+    }
+}
+
+#[test]
+fn init_keeps_other_arrays_and_explains_faults() {
+    let folder = tempdir().unwrap();
+    run(&folder, "mesh hex --cells 4 -o a.vtu", 0);
+    run(&folder, "init a.vtu --shape plane:0,0,1,0.3 --field first -o a.vtu", 0);
+    run(&folder, "init a.vtu --shape plane:0,0,1,0.3 --shape plane:1,0,0,0.6 --invert -o a.vtu", 0);
+    let dataset = io::read(folder.path().join("a.vtu")).unwrap();
+    for (name, volume) in [("first", 0.3), ("alpha", 0.7 * 0.4)] {
+        assert!((numbers(&dataset, name).iter().sum::<f64>() / 64.0 - volume).abs() < 1e-14);
+    }
+    let (_, warnings) = run(&folder, "init a.vtu --shape sphere:5,5,5,1 -o b.vtu", 0);
+    assert!(warnings.contains("cuts no cell") && warnings.contains("replaced"), "{warnings}");
+    assert!(run(&folder, "init a.vtu --shape sphere:1 -o b.vtu", 2).1.contains("X,Y,Z,R"));
+    assert!(run(&folder, "init none.vtu --shape wave -o b.vtu", 1).1.contains("none.vtu"));
+    assert!(run(&folder, "mesh tet --cells 0 -o b.vtu", 2).1.contains("1 to 512"));
+}

@@ -15,6 +15,8 @@ mod legacy;
 mod limits;
 mod output;
 mod piece;
+#[cfg(feature = "stl")]
+mod stl;
 mod text;
 mod values;
 mod xml;
@@ -27,6 +29,8 @@ pub use fractions::Fractions;
 pub use output::check_output;
 #[cfg(feature = "study")]
 pub(crate) use output::replace;
+#[cfg(feature = "stl")]
+pub(crate) use stl::read_stl;
 pub use values::Values;
 pub(crate) use xml::write_polygons;
 

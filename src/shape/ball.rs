@@ -26,6 +26,10 @@ const SMALL: f64 = 0.2;
 /// A foot this many times the face's size away is far.
 const FAR: f64 = 4.0;
 
+/// A face this near the centre has a flux of order d, and takes forms that keep its digits. All but
+/// the side walls do so when a cylinder is taken as a very long ellipsoid.
+const CENTRAL: f64 = 0.1;
+
 /// The positive nodes of the 10-point Gauss-Legendre rule, with their weights.
 const GAUSS: [(f64, f64); 5] = [
     (0.148_874_338_981_631_22, 0.295_524_224_714_752_87),
@@ -155,9 +159,22 @@ impl<'a> Face<'a> {
             if inside {
                 return d * sweep / 6.0;
             }
-            // Van Oosterom and Strackee, "The solid angle of a plane triangle".
             let (a, b) = (from.at - self.foot, to.at - self.foot);
             let [ra, rb] = [a, b].map(|arm| (arm.norm_squared() + d * d).sqrt());
+            if d.abs() < CENTRAL {
+                // ∫ d dθ / r = atan(d s / (p r)), at s along a line that passes the foot at p.
+                let edge = to.at - from.at;
+                let Some(along) = edge.try_normalize(0.0) else { return 0.0 };
+                let (sa, sb, p) = (a.dot(&along), b.dot(&along), sweep / edge.norm());
+                let spread = if sa * sb > 0.0 {
+                    (p * p + d * d) * edge.norm() * (sa + sb) / (sb * ra + sa * rb)
+                } else {
+                    sb * ra - sa * rb
+                };
+                let turn = (d * p * spread).atan2(p * p * ra * rb + d * d * sa * sb);
+                return d * (0.5 - d * d / 6.0) * self.angle(from, to) - turn / 3.0;
+            }
+            // Van Oosterom and Strackee, "The solid angle of a plane triangle".
             let half_solid_angle = sweep.atan2((ra + d.abs()) * (rb + d.abs()) + a.dot(&b));
             d.signum() * half_solid_angle * (2.0 / 3.0) - self.at_foot() * self.angle(from, to)
         })
@@ -168,7 +185,7 @@ impl<'a> Face<'a> {
         let size = self.outline.iter().map(|node| (node.at - apex).norm()).fold(0.0, f64::max);
         // Seen from a far foot ∮ dθ = 0, so the constant G(|d|) may go. At a near one it cancels
         // the pole of dθ.
-        let far = (apex - self.foot).norm() > FAR * size;
+        let far = d.abs() < CENTRAL || (apex - self.foot).norm() > FAR * size;
         let density = |node: Node| {
             let r = (1.0 + node.q).sqrt();
             if far {

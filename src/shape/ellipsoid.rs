@@ -1,4 +1,4 @@
-//! Ellipsoids, as stretched unit balls.
+//! Ellipsoids, as stretched unit balls. One that is endless along its z is a cylinder.
 
 use std::f64::consts::TAU;
 
@@ -6,11 +6,24 @@ use nalgebra::{Quaternion, UnitQuaternion};
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::{Quadric, ball};
-use crate::geometry::{Frame, Polyhedron, Vec3};
+use super::region::{Body, Region};
+use super::{Implicit, Quadric, SurfacePoint, ball, surfaces};
+use crate::geometry::{Frame, Plane, Polyhedron, Vec3};
 use crate::{Error, Result};
 
-#[derive(Clone, Debug)]
+/// The frame that is moved to `centre`, and turned about `rotation` by its length in radians.
+pub(super) fn placed(centre: [f64; 3], rotation: [f64; 3]) -> Result<Frame> {
+    for (name, vector) in [("centre", centre), ("rotation", rotation)] {
+        if !Vec3::from(vector).norm().is_finite() {
+            return Err(Error::Options(format!("a shape's {name} must be finite, not {vector:?}")));
+        }
+    }
+    let turn = UnitQuaternion::from_scaled_axis(Vec3::from(rotation));
+    let [x, y, z] = [Vec3::x(), Vec3::y(), Vec3::z()].map(|axis| turn * axis);
+    Ok(Frame { origin: centre.into(), x, y, z })
+}
+
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Ellipsoid {
     frame: Frame,
     semi_axes: Vec3,
@@ -23,15 +36,15 @@ impl Ellipsoid {
                 "a shape's radii must be positive, from 1e-100 to 1e100, not {semi_axes:?}"
             )));
         }
-        for (name, vector) in [("centre", centre), ("rotation", rotation)] {
-            if !Vec3::from(vector).norm().is_finite() {
-                let message = format!("a shape's {name} must be finite, not {vector:?}");
-                return Err(Error::Options(message));
-            }
-        }
-        let turn = UnitQuaternion::from_scaled_axis(Vec3::from(rotation));
-        let [x, y, z] = [Vec3::x(), Vec3::y(), Vec3::z()].map(|axis| turn * axis);
-        Ok(Self { frame: Frame { origin: centre.into(), x, y, z }, semi_axes: semi_axes.into() })
+        Ok(Self { frame: placed(centre, rotation)?, semi_axes: semi_axes.into() })
+    }
+
+    pub fn cylinder(point: [f64; 3], axis: [f64; 3], radius: f64) -> Result<Self> {
+        let origin = Self::new(point, [radius; 3], [0.0; 3])?.frame.origin;
+        let fault =
+            |_| Error::Options(format!("the axis must be finite and not zero, not {axis:?}"));
+        let frame = Frame::new(origin, Plane::new(axis, 0.0).map_err(fault)?.normal);
+        Ok(Self { frame, semi_axes: Vec3::new(radius, radius, f64::INFINITY) })
     }
 
     pub fn standard(radius: f64, seed: u64) -> Result<Self> {
@@ -65,27 +78,63 @@ impl Ellipsoid {
         self.frame.components(vector).component_div(&self.semi_axes)
     }
 
-    /// A function that is negative inside, and its greatest slope.
-    pub fn level(&self, point: Vec3) -> (f64, f64) {
-        (self.shrink(point - self.frame.origin).norm() - 1.0, 1.0 / self.semi_axes.min())
+    /// For a cylinder, the ellipsoid that is centred level with a piece, and so long that the two
+    /// differ there by less than rounding.
+    fn beside(mut self, piece: &Polyhedron) -> (Self, Vec3) {
+        let centre = self.shrink(piece.origin - self.frame.origin);
+        if self.semi_axes.z.is_infinite() {
+            self.semi_axes.z = 1e9 * piece.radius().max(self.semi_axes.xy().max());
+        }
+        (self, centre)
+    }
+}
+
+impl Body for Ellipsoid {
+    fn clearance(&self, centre: Vec3, radius: f64) -> Option<bool> {
+        let level = self.shrink(centre - self.frame.origin).norm() - 1.0;
+        surfaces::side(level, radius / self.semi_axes.min())
     }
 
-    pub fn fraction(&self, cell: &Polyhedron) -> f64 {
-        let origin = self.shrink(cell.origin - self.frame.origin);
-        let vertices = cell.vertices.iter().map(|&vertex| self.shrink(vertex));
-        let volume = cell.volume() / self.semi_axes.product();
-        ball::fraction(origin, vertices, cell.faces(), volume)
+    fn fraction(&self, piece: &Polyhedron) -> Option<f64> {
+        let (body, origin) = self.beside(piece);
+        let vertices = piece.vertices.iter().map(|&vertex| body.shrink(vertex));
+        let volume = piece.volume() / body.semi_axes.product();
+        Some(ball::fraction(origin, vertices, piece.faces(), volume))
     }
 
-    /// The lowest and the highest corner of the box around it.
-    pub fn bounds(&self) -> [Vec3; 2] {
-        let reach = |axis: Vec3| self.frame.components(axis).component_mul(&self.semi_axes).norm();
-        let half = Vec3::from([Vec3::x(), Vec3::y(), Vec3::z()].map(reach));
-        [self.frame.origin - half, self.frame.origin + half]
-    }
-
-    pub fn quadric(&self) -> Quadric {
+    fn nearest(&self, point: Vec3) -> SurfacePoint {
         let second = self.semi_axes.map(|axis| axis.powi(-2));
-        Quadric { frame: self.frame, second, first: Vec3::zeros(), constant: -0.5 }
+        Quadric { frame: self.frame, second, first: Vec3::zeros(), constant: -0.5 }.nearest(point)
+    }
+
+    /// The ellipse's axes are the directions of the plane that stay perpendicular when shrunk.
+    fn section(&self, plane: &Frame, height: f64) -> Region {
+        let (u, v) = (self.shrink(plane.x), self.shrink(plane.y));
+        let (sin, cos) = (0.5 * (2.0 * u.dot(&v)).atan2(u.dot(&u) - v.dot(&v))).sin_cos();
+        let (x, y) = (plane.x * cos + plane.y * sin, plane.y * cos - plane.x * sin);
+        let (u, v) = (self.shrink(x), self.shrink(y));
+        if v.norm() < 1e-6 * u.norm() {
+            // A strip, or as good as one.
+            let body = *self;
+            let level = move |point| body.shrink(point - body.frame.origin).norm_squared() - 1.0;
+            return Implicit::new(level).section(plane, height);
+        }
+        let drop = plane.z * -plane.local(self.frame.origin).z;
+        let [along, across] = [u, v].map(|axis| -self.shrink(drop).dot(&axis) / axis.dot(&axis));
+        let shift = drop + x * along + y * across;
+        let size = (1.0 - self.shrink(shift).norm_squared()).sqrt();
+        if size > 0.0 {
+            let frame = Frame { origin: self.frame.origin + shift, x, y, z: plane.z };
+            let semi_axes = Vec3::new(size / u.norm(), size / v.norm(), f64::INFINITY);
+            return Self { frame, semi_axes }.into();
+        }
+        Region::EMPTY
+    }
+
+    fn bounds(&self) -> Option<[Vec3; 2]> {
+        let semi_axes = self.semi_axes.map(|axis| axis.min(1e150));
+        let reach = |axis: Vec3| self.frame.components(axis).component_mul(&semi_axes).norm();
+        let half = Vec3::from([Vec3::x(), Vec3::y(), Vec3::z()].map(reach));
+        Some([self.frame.origin - half, self.frame.origin + half])
     }
 }

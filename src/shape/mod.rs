@@ -1,4 +1,4 @@
-//! Analytic shapes: their exact volume fractions, and their true normals and curvature.
+//! Shapes: their volume fractions, and their true normals and curvature.
 //!
 //! ```
 //! use polyvof::{mesh::generate, shape::Shape};
@@ -13,24 +13,37 @@
 
 mod ball;
 mod ellipsoid;
+#[cfg(feature = "expression")]
+mod expression;
+mod foot;
+mod gauss;
+mod graph;
+mod implicit;
+mod named;
+mod piece;
 mod quadric;
+mod region;
+#[cfg(feature = "stl")]
+mod shell;
+#[cfg(feature = "stl")]
+mod solid;
+mod surfaces;
 
 use rayon::prelude::*;
 
-use crate::geometry::{Paraboloid, Plane, Polyhedron, Vec3};
+use crate::geometry::{Frame, Paraboloid, Plane, Polyhedron, Vec3};
 use crate::{Mesh, Result};
 use ellipsoid::Ellipsoid;
+use implicit::Implicit;
 use quadric::Quadric;
+use region::Region;
 
-/// A region filled with fluid.
+/// A region filled with fluid. Text such as `sphere:0.5,0.5,0.5,0.25` parses into one.
 #[derive(Clone, Debug)]
-pub struct Shape(Kind);
-
-#[derive(Clone, Debug)]
-enum Kind {
-    Plane(Plane),
-    Ellipsoid(Ellipsoid),
-    Paraboloid(Paraboloid),
+pub struct Shape {
+    region: Region,
+    /// The plane z = 0 of this frame is the one that the shape is a section by.
+    section: Option<Frame>,
 }
 
 /// A point of a shape's surface.
@@ -46,6 +59,9 @@ pub struct SurfacePoint {
 }
 
 impl SurfacePoint {
+    const NOWHERE: Self =
+        Self { point: [0.0; 3], normal: [0.0; 3], principal_curvatures: [0.0; 2] };
+
     /// κ₁ + κ₂.
     pub fn curvature(&self) -> f64 {
         self.principal_curvatures.iter().sum()
@@ -53,14 +69,18 @@ impl SurfacePoint {
 }
 
 impl Shape {
+    fn of(region: impl Into<Region>) -> Self {
+        Self { region: region.into(), section: None }
+    }
+
     /// The fluid below a plane.
     pub fn plane(plane: Plane) -> Self {
-        Self(Kind::Plane(plane))
+        Self::of(plane)
     }
 
     /// The fluid below a paraboloid.
     pub fn paraboloid(surface: Paraboloid) -> Self {
-        Self(Kind::Paraboloid(surface))
+        Self::of(surface)
     }
 
     /// A spherical drop.
@@ -71,7 +91,7 @@ impl Shape {
     /// An ellipsoidal drop with these semi-axes along x, y and z, then turned about its centre.
     /// `rotation` is the axis of the turn times its angle in radians.
     pub fn ellipsoid(centre: [f64; 3], semi_axes: [f64; 3], rotation: [f64; 3]) -> Result<Self> {
-        Ok(Self(Kind::Ellipsoid(Ellipsoid::new(centre, semi_axes, rotation)?)))
+        Ellipsoid::new(centre, semi_axes, rotation).map(Self::of)
     }
 
     /// The test shape for the unit box: semi-axes R, R and 0.75 R, placed and turned at random.
@@ -79,19 +99,67 @@ impl Shape {
     /// Below R = 0.5 it lies inside the box. From there on, a random patch of its surface passes
     /// near the middle of the box.
     pub fn standard_spheroid(radius: f64, seed: u64) -> Result<Self> {
-        Ok(Self(Kind::Ellipsoid(Ellipsoid::standard(radius, seed)?)))
+        Ellipsoid::standard(radius, seed).map(Self::of)
     }
 
-    /// The fraction of each cell that the shape fills; zero for a cell that takes no part.
+    /// An endless cylinder about the line through `point` along `axis`.
+    pub fn cylinder(point: [f64; 3], axis: [f64; 3], radius: f64) -> Result<Self> {
+        Ellipsoid::cylinder(point, axis, radius).map(Self::of)
+    }
+
+    /// The fluid where a function is negative; where it is NaN there is none.
+    ///
+    /// Where the function is smooth, fractions are right to about 1e-10. It is known only by its
+    /// samples, so a feature that is smaller than a cell and leaves no trace around it can be missed.
+    pub fn implicit(function: impl Fn([f64; 3]) -> f64 + Send + Sync + 'static) -> Self {
+        Self::of(Implicit::new(move |point| function(point.into())))
+    }
+
+    /// The solid of a closed STL surface, ASCII or binary.
+    #[cfg(feature = "stl")]
+    pub fn read_stl(path: impl AsRef<std::path::Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let facets = crate::io::read_stl(path)?.into_iter().map(|facet| facet.map(Vec3::from));
+        let fault = |message| crate::Error::File { path: path.to_owned(), message };
+        solid::Solid::new(facets.collect()).map(Self::of).map_err(fault)
+    }
+
+    /// The fluid that is in any of the shapes.
+    pub fn union(shapes: impl IntoIterator<Item = Self>) -> Self {
+        Self::of(Region::Union(shapes.into_iter().map(|shape| shape.region).collect()))
+    }
+
+    /// The fluid that is in all the shapes.
+    pub fn intersection(shapes: impl IntoIterator<Item = Self>) -> Self {
+        Self::union(shapes.into_iter().map(Self::complement)).complement()
+    }
+
+    /// The fluid outside the shape: a drop becomes a bubble.
+    pub fn complement(self) -> Self {
+        Self { region: self.region.complement(), ..self }
+    }
+
+    /// The shape as a mesh sees it. For a 2D mesh that is its section by the mid-plane, drawn out
+    /// across the mesh: a sphere becomes a disc, with curvature 1/R. For a 3D mesh it is itself.
+    pub fn section(&self, mesh: &Mesh) -> Self {
+        let section = mid_plane(mesh);
+        let Some(frame) = section.filter(|_| section != self.section) else { return self.clone() };
+        let [low, high] = mesh.bounds().map(Vec3::from);
+        Self { region: self.region.map(&|body| body.section(&frame, (high - low).norm())), section }
+    }
+
+    /// The fraction of each cell that the shape's [section](Self::section) fills; zero for a cell
+    /// that takes no part.
     pub fn fractions(&self, mesh: &Mesh) -> Vec<f64> {
+        let (region, frame) = (self.section(mesh).region, mid_plane(mesh));
         let fraction = |polyhedron: &mut Polyhedron, cell: usize| {
             if !mesh.is_active(cell) {
                 return 0.0;
             }
-            let clearance = self.clearance(mesh.centroid(cell), mesh.reach(cell));
-            clearance.unwrap_or_else(|| {
+            let clearance = region.clearance(mesh.centroid(cell), mesh.reach(cell));
+            clearance.map(f64::from).unwrap_or_else(|| {
                 mesh.load(cell, polyhedron);
-                self.fraction(polyhedron)
+                region.fraction(polyhedron, frame.as_ref())
             })
         };
         (0..mesh.cell_count()).into_par_iter().map_init(Polyhedron::default, fraction).collect()
@@ -99,43 +167,33 @@ impl Shape {
 
     /// The fraction of one cell that the shape fills.
     pub fn fraction(&self, cell: &Polyhedron) -> f64 {
-        match &self.0 {
-            Kind::Plane(plane) => cell.fraction_below(&plane.relative_to(cell.origin)),
-            Kind::Ellipsoid(ellipsoid) => ellipsoid.fraction(cell),
-            Kind::Paraboloid(surface) => cell.volume_below_paraboloid(surface) / cell.volume(),
-        }
+        self.region.fraction(cell, None)
     }
 
     /// The point of the surface that is nearest to `point`.
+    ///
+    /// An implicit surface is searched from `point`, which should be nearer to it than its radius of
+    /// curvature. At a crease the answer is that of one side. A shape without a surface gives
+    /// `point` itself, with a zero normal.
     pub fn nearest(&self, point: [f64; 3]) -> SurfacePoint {
-        let quadric = match &self.0 {
-            Kind::Plane(plane) => Quadric::plane(plane),
-            Kind::Ellipsoid(ellipsoid) => ellipsoid.quadric(),
-            Kind::Paraboloid(surface) => Quadric::paraboloid(surface),
-        };
-        quadric.nearest(point.into())
+        self.region.nearest(point.into()).unwrap_or(SurfacePoint { point, ..SurfacePoint::NOWHERE })
     }
 
-    /// Whether all the fluid lies between the lowest and the highest corner of a box.
+    /// Whether all the fluid lies between the lowest and the highest corner of a box; for a section,
+    /// within its plane.
     pub(crate) fn lies_within(&self, [low, high]: [[f64; 3]; 2]) -> bool {
-        let Kind::Ellipsoid(ellipsoid) = &self.0 else { return false };
-        let [from, to] = ellipsoid.bounds();
-        from >= Vec3::from(low) && to <= Vec3::from(high)
+        let across = |k: usize| self.section.is_some_and(|frame| frame.z[k].abs() == 1.0);
+        self.region.bounds().is_some_and(|[from, to]| {
+            (0..3).all(|k| across(k) || from[k] >= low[k] && to[k] <= high[k])
+        })
     }
+}
 
-    /// The fraction, 0 or 1, of everything in a ball that is surely clear of the surface.
-    fn clearance(&self, centre: Vec3, radius: f64) -> Option<f64> {
-        // A function that is negative in the fluid, and a bound on its slope in the ball.
-        let (level, slope) = match &self.0 {
-            Kind::Plane(plane) => (plane.height(&centre), 1.0),
-            Kind::Ellipsoid(ellipsoid) => ellipsoid.level(centre),
-            Kind::Paraboloid(surface) => {
-                let p = surface.frame.local(centre);
-                let [_, a1, a2, a3, a4, a5] = surface.coefficients.map(f64::abs);
-                let bend = (2.0 * a3.max(a5) + a4) * (p.xy().norm() + radius);
-                (p.z - surface.height(p.x, p.y), 1.0 + a1 + a2 + bend)
-            }
-        };
-        (level.abs() > slope * radius).then_some(f64::from(level < 0.0))
-    }
+fn mid_plane(mesh: &Mesh) -> Option<Frame> {
+    mesh.flat().map(|flat| Frame::new(flat.axis * flat.level, flat.axis))
+}
+
+/// A fraction from a sum that leaves rounding behind where it should give 0 or 1.
+fn snapped(fraction: f64) -> f64 {
+    if (1e-13..1.0 - 1e-13).contains(&fraction) { fraction } else { f64::from(fraction > 0.5) }
 }

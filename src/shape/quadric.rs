@@ -1,5 +1,7 @@
 //! The nearest point of a quadric surface.
 
+use nalgebra::Matrix3;
+
 use super::SurfacePoint;
 use crate::geometry::{Frame, Paraboloid, Plane, Vec3};
 
@@ -29,6 +31,24 @@ impl Quadric {
             first: Vec3::new(-a1 * cos - a2 * sin, a1 * sin - a2 * cos, 1.0),
             constant: -a0,
         }
+    }
+
+    /// The quadric with this value and these derivatives at `origin`. Jacobi's rotations find the
+    /// Hessian's axes.
+    pub fn taylor(origin: Vec3, value: f64, gradient: Vec3, hessian: Matrix3<f64>) -> Self {
+        let mut axes = [Vec3::x(), Vec3::y(), Vec3::z()];
+        let form = |a: Vec3, b: Vec3| a.dot(&(hessian * b));
+        for (i, j) in [(0, 1), (0, 2), (1, 2)].into_iter().cycle().take(15) {
+            let (a, b) = (axes[i], axes[j]);
+            if form(a, b) != 0.0 {
+                let angle = 0.5 * (2.0 * form(a, b) / (form(a, a) - form(b, b))).atan();
+                let (sin, cos) = angle.sin_cos();
+                (axes[i], axes[j]) = (a * cos + b * sin, b * cos - a * sin);
+            }
+        }
+        let frame = Frame { origin, x: axes[0], y: axes[1], z: axes[2] };
+        let second = axes.map(|axis| form(axis, axis)).into();
+        Self { frame, second, first: frame.components(gradient), constant: value }
     }
 
     fn value(&self, at: Vec3) -> f64 {

@@ -4,6 +4,8 @@ mod arguments;
 mod console;
 mod curvature;
 mod info;
+mod init;
+mod mesh;
 mod study;
 
 use std::error::Error;
@@ -30,6 +32,8 @@ struct Cli {
 enum Command {
     Curvature(curvature::Arguments),
     Info(info::Arguments),
+    Init(init::Arguments),
+    Mesh(mesh::Arguments),
     Study(study::Arguments),
 }
 
@@ -39,6 +43,8 @@ fn run(cli: Cli) -> Outcome {
     pool.install(|| match cli.command {
         Command::Curvature(arguments) => curvature::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
+        Command::Init(arguments) => init::run(&arguments),
+        Command::Mesh(arguments) => mesh::run(&arguments),
         Command::Study(arguments) => study::run(&arguments),
     })
 }

@@ -1,7 +1,7 @@
 //! The generated meshes, by name.
 
 use super::{
-    hexahedra, jitter, lattice, polyhedra, prisms, square, stretch, tetrahedra, warped_hexahedra,
+    grid, hexahedra, jitter, polyhedra, prisms, square, stretch, tetrahedra, warped_hexahedra,
 };
 use crate::named::named;
 use crate::{Error, Mesh, Result};
@@ -29,7 +29,7 @@ impl MeshKind {
     pub fn generate(self, n: usize, seed: u64) -> Result<Mesh> {
         match self {
             Self::Hex => hexahedra(n),
-            Self::Stretched => lattice(n, stretch(n)),
+            Self::Stretched => grid(n, stretch(n)),
             Self::Warped => warped_hexahedra(n, seed),
             Self::Tet => tetrahedra(n, seed),
             Self::Prism => prisms(n, seed),

@@ -21,8 +21,13 @@ use crate::{Error, Result};
 
 /// n³ cubes, numbered with x fastest.
 pub fn hexahedra(n: usize) -> Result<Mesh> {
+    grid(n, |_| 0.0)
+}
+
+/// The rectilinear grid with its lines at (index + shift(index)) / n.
+fn grid(n: usize, shift: impl Fn(usize) -> f64) -> Result<Mesh> {
     check(n)?;
-    let nodes: Vec<f64> = (0..=n).map(|i| i as f64 / n as f64).collect();
+    let nodes: Vec<f64> = (0..=n).map(|i| (i as f64 + shift(i)) / n as f64).collect();
     Mesh::rectilinear(&nodes, &nodes, &nodes)
 }
 

@@ -89,3 +89,21 @@ fn tetrahedra_are_irregular_and_have_no_slivers() {
     let variance = loaded(&mesh).map(|cell| (cell.volume() * count - 1.0).powi(2) / count);
     assert!((0.2..0.5).contains(&variance.sum::<f64>().sqrt()));
 }
+
+#[test]
+fn polygons_tile_the_square_and_share_their_edges() {
+    for kind in MeshKind::ALL {
+        for (seed, n) in (0..).zip([1, 2, 2, 3, 4, 5, 30]) {
+            let mesh = kind.generate_2d(n, seed).unwrap();
+            assert!(mesh.dimension() == 2 && (mesh.volume() - 1.0).abs() < 1e-13, "{kind} {n}");
+            assert!(mesh.cell_count().abs_diff(n * n) <= 2, "{kind} {n}");
+            let edges = |cell| crate::geometry::faces::edges(mesh.cells().points(cell));
+            let edges = Vec::from_iter((0..mesh.cell_count()).flat_map(edges));
+            for &(a, b) in &edges {
+                let [p, q] = [a, b].map(|end| mesh.points()[end as usize]);
+                let on_wall = (0..2).any(|k| p[k] == q[k] && p[k].fract() == 0.0);
+                assert_ne!(on_wall, edges.contains(&(b, a)), "{kind} {n}");
+            }
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! The fluid below a plane or a paraboloid.
+
+use super::region::{Body, Region};
+use super::{Implicit, Quadric, SurfacePoint};
+use crate::geometry::{Frame, Paraboloid, Plane, Polyhedron, Vec3};
+
+/// The side of a ball, from a function that is negative inside and a bound on its change there.
+pub(super) fn side(level: f64, change: f64) -> Option<bool> {
+    (level.abs() > change).then_some(level < 0.0)
+}
+
+impl Body for Plane {
+    fn clearance(&self, centre: Vec3, radius: f64) -> Option<bool> {
+        side(self.height(&centre), radius)
+    }
+
+    fn fraction(&self, piece: &Polyhedron) -> Option<f64> {
+        Some(piece.fraction_below(&self.relative_to(piece.origin)))
+    }
+
+    fn nearest(&self, point: Vec3) -> SurfacePoint {
+        Quadric::plane(self).nearest(point)
+    }
+
+    fn section(&self, frame: &Frame, _: f64) -> Region {
+        let rise = self.normal.dot(&frame.z);
+        let offset = self.offset - rise * frame.z.dot(&frame.origin);
+        let normal = frame.vector(frame.components(self.normal).xy().push(0.0));
+        match Self::new(normal.into(), offset) {
+            Ok(line) if normal.norm() > 4.0 * f64::EPSILON => line.into(),
+            _ if offset > 0.0 => Region::EMPTY.complement(),
+            _ => Region::EMPTY,
+        }
+    }
+
+    fn as_plane(&self) -> Option<&Plane> {
+        Some(self)
+    }
+}
+
+impl Body for Paraboloid {
+    fn clearance(&self, centre: Vec3, radius: f64) -> Option<bool> {
+        let p = self.frame.local(centre);
+        let [_, a1, a2, a3, a4, a5] = self.coefficients.map(f64::abs);
+        let bend = (2.0 * a3.max(a5) + a4) * (p.xy().norm() + radius);
+        side(p.z - self.height(p.x, p.y), (1.0 + a1 + a2 + bend) * radius)
+    }
+
+    fn fraction(&self, piece: &Polyhedron) -> Option<f64> {
+        Some(piece.volume_below_paraboloid(self) / piece.volume())
+    }
+
+    fn nearest(&self, point: Vec3) -> SurfacePoint {
+        Quadric::paraboloid(self).nearest(point)
+    }
+
+    fn section(&self, frame: &Frame, height: f64) -> Region {
+        let surface = *self;
+        let level = move |point| {
+            let p = surface.frame.local(point);
+            p.z - surface.height(p.x, p.y)
+        };
+        Implicit::new(level).section(frame, height)
+    }
+}
