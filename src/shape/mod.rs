@@ -16,7 +16,7 @@ mod ellipsoid;
 #[cfg(feature = "expression")]
 mod expression;
 mod foot;
-mod gauss;
+pub(crate) mod gauss;
 mod graph;
 mod implicit;
 mod named;

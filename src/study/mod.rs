@@ -2,6 +2,8 @@
 
 mod errors;
 #[cfg(feature = "study")]
+mod evrard;
+#[cfg(feature = "study")]
 mod measure;
 #[cfg(feature = "study")]
 mod papers;

@@ -7,6 +7,8 @@ use crate::named::named;
 named! {
     /// A published study, repeated with this library's methods.
     "study" Study {
+        /// Height functions of any order: section 4 of Evrard et al.
+        Evrard = "evrard",
     }
 }
 
@@ -14,7 +16,8 @@ impl Study {
     /// Runs the study, telling `progress` the share of the work done, from 0 to 1. A `quick` run
     /// takes fewer samples and coarser meshes.
     pub fn run(self, quick: bool, progress: &(dyn Fn(f64) + Sync)) -> Result<Report> {
-        let _ = (quick, progress);
-        match self {}
+        match self {
+            Self::Evrard => super::evrard::run(quick, progress),
+        }
     }
 }

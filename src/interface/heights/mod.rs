@@ -17,7 +17,7 @@ use crate::geometry::{Frame, Paraboloid, Vec3};
 use crate::mesh::{Grid, Mesh};
 use columns::{Column, Columns, Line};
 
-/// A slope above which the first guess of the normal must have picked the wrong axis.
+/// A slope above which another axis is worth trying.
 const TOO_STEEP: f64 = 1.1;
 
 /// Which height functions to use.
@@ -114,7 +114,9 @@ impl<'a> Heights<'a> {
         block: &mut Block,
     ) -> Option<Paraboloid> {
         let columns = Columns::new(self, index, axis, normal[axis] > 0.0);
-        let width = self.rule.order.unwrap_or(2) + 1;
+        // Off the centre it takes a cubic to keep the classical form's second order.
+        let order = self.rule.order.unwrap_or(if centred { 2 } else { 3 });
+        let width = order + 1;
         let counts = [width, if self.flat.is_some() { 1 } else { width }];
         // The normal settles every choice between two sides, which keeps the grid's symmetries.
         let across = [0, 1].map(|side| normal[columns.axes[side]]);
@@ -130,10 +132,17 @@ impl<'a> Heights<'a> {
             self.derivatives(weights, block)
         } else {
             let first = usize::from(across[1].abs() > across[0].abs());
-            [[first, 1 - first], [1 - first, first]]
+            [(first, true), (first, false), (1 - first, false)]
                 .into_iter()
-                .find_map(|turns| block.grow(&columns, counts, leans, turns))?;
-            self.derivatives([&block.weights(&columns, 0), &block.weights(&columns, 1)], block)
+                .find_map(|plan| block.grow(&columns, counts, leans, plan))?;
+            let weights = [0, 1].map(|side| block.weights(&columns, side));
+            let derivatives = self.derivatives(weights.each_ref(), block);
+            let widths = (0..2)
+                .filter(|&side| counts[side] > 1)
+                .map(|side| self.grid.width(columns.axes[side], columns.index[side]));
+            // One-sided formulas fail badly near a vertical tangent, and low orders from further off.
+            let needed = widths.fold(0.0, f64::max) * (3.0 + 6.0 / (order - 1) as f64);
+            (distance_to_vertical(&derivatives) >= needed).then_some(derivatives)?
         };
 
         let mut origin = Vec3::zeros();
@@ -153,13 +162,23 @@ impl<'a> Heights<'a> {
         // Relative to the target's own height, so that a level interface gives exact zeros.
         let own = block.columns[0][0].height;
         let height = |i: usize, j: usize| block.columns[j][i].height - own;
-        let mut derivatives = match (self.rule.order, self.flat) {
-            (None, None) => classical(weights, height),
+        let mut derivatives = match (self.rule.order, block.counts) {
+            (None, [3, 3]) => classical(weights, height),
             _ => tensor_product(weights, block.counts, height),
         };
         derivatives[0] += own;
         derivatives
     }
+}
+
+/// How far to the side a surface may turn vertical: (1 − sin θ) / κ, for the tilt θ and the
+/// largest principal curvature κ.
+fn distance_to_vertical(&[_, fx, fy, fxx, fxy, fyy]: &Derivatives) -> f64 {
+    let metric = 1.0 + fx * fx + fy * fy;
+    let bend = fxx * (1.0 + fy * fy) + fyy * (1.0 + fx * fx) - 2.0 * fx * fy * fxy;
+    let (mean, gauss) =
+        (0.5 * bend / metric.powf(1.5), (fxx * fyy - fxy * fxy) / (metric * metric));
+    (1.0 - (1.0 - metric.recip()).sqrt()) / (mean.abs() + (mean * mean - gauss).max(0.0).sqrt())
 }
 
 /// The offsets 0, −1, 1, −2, 2 and so on, or their opposites.
@@ -197,24 +216,21 @@ impl Block {
         Some(())
     }
 
-    /// Grows from the target's column, adding on each side in turn the nearest line whose columns
-    /// all exist. Lines more than N + 1 cells away are not used.
+    /// Grows from the target's column, each time by the nearest line whose columns all exist, up to
+    /// N + 1 cells away. It starts on `side`, and then alternates or first completes that side.
     fn grow(
         &mut self,
         columns: &Columns,
         counts: [usize; 2],
         leans: [bool; 2],
-        turns: [usize; 2],
+        (mut side, alternate): (usize, bool),
     ) -> Option<()> {
         self.fill_centred(columns, [1, 1], leans)?;
         let mut untried = [0, 1].map(|side| 1..=2 * counts[side]);
         while self.counts != counts {
-            for side in turns {
-                if self.counts[side] < counts[side] {
-                    untried[side]
-                        .find_map(|rank| self.add(columns, side, offset(rank, leans[side])))?;
-                }
-            }
+            side ^= usize::from(self.counts[side] == counts[side]);
+            untried[side].find_map(|rank| self.add(columns, side, offset(rank, leans[side])))?;
+            side ^= usize::from(alternate);
         }
         Some(())
     }
