@@ -33,6 +33,19 @@ fn auto(bencher: Bencher, mesh: &str) {
     run(bencher, mesh, Options::default());
 }
 
+/// LVIRA and PV. Less [`pv_of_gradient_planes`], it is LVIRA's time.
+#[divan::bench(args = MESHES, sample_count = 30)]
+fn pv(bencher: Bencher, mesh: &str) {
+    run(bencher, mesh, Method::Pv.into());
+}
+
+#[divan::bench(args = MESHES, sample_count = 30)]
+fn pv_of_gradient_planes(bencher: Bencher, mesh: &str) {
+    let mut options = Options::from(Method::Pv);
+    options.normals = Some(polyvof::Normals::Youngs);
+    run(bencher, mesh, options);
+}
+
 #[divan::bench(args = MESHES, consts = [2, 4], sample_count = 30)]
 fn refined<const DEGREE: usize>(bencher: Bencher, mesh: &str) {
     let mut options = Options::from(Method::Refined);

@@ -82,7 +82,7 @@ pub(crate) fn minimise<State, const N: usize>(
     const ITERATIONS: usize = 200;
     const LONGEST_STEP: f64 = 0.5;
     /// A step that promises less than this share of the cost is the last.
-    const LEAST_GAIN: f64 = 1e-8;
+    const LEAST_GAIN: f64 = 1e-6;
     /// So is one this short: with no residual, the error after it is its square.
     const SHORTEST_STEP: f64 = 1e-12;
 

@@ -35,7 +35,7 @@ impl Window {
     }
 
     /// For a second try.
-    fn widened(self) -> Self {
+    pub(super) fn widened(self) -> Self {
         Self { rings: self.rings + 1, radius: self.radius + 1.5 }
     }
 }
@@ -73,7 +73,7 @@ impl Polygon {
         sites.map_init(Polyhedron::default, |cell, site| Self::new(interface, site, cell)).collect()
     }
 
-    /// One for each site: of the LVIRA plane where a fit at a `chosen` site can see it, and empty
+    /// One for each site: of the LVIRA plane within the `window` of a `chosen` site, and empty
     /// elsewhere. The sites keep their own planes.
     pub fn around(interface: &Interface, chosen: &[usize], window: Window) -> Vec<Self> {
         let (mut seen, mut rings) = (vec![false; interface.sites.len()], Rings::default());

@@ -6,8 +6,8 @@
 
 use rayon::prelude::*;
 
-use super::Sample;
 use super::polygon_fit::{Fitter, Polygon, Window};
+use super::{Sample, Status};
 use crate::interface::Interface;
 
 pub(crate) fn sample(fitter: &mut Fitter, index: usize) -> Sample {
@@ -17,11 +17,23 @@ pub(crate) fn sample(fitter: &mut Fitter, index: usize) -> Sample {
 /// PV with its defaults at the `chosen` positions in the sites, in their order. LVIRA runs only on
 /// the cells that these fits see, and the sites keep their own planes.
 pub(crate) fn at_sites(interface: &Interface, chosen: &[usize]) -> Vec<Sample> {
-    if chosen.is_empty() {
-        return Vec::new();
-    }
     let window = Window::new(None, None);
-    let polygons = Polygon::around(interface, chosen, window);
-    let fitter = || Fitter::new(interface, &polygons, window);
-    chosen.par_iter().with_min_len(32).map_init(fitter, |fitter, &i| sample(fitter, i)).collect()
+    let fit = |chosen: &[usize], placed: Window| -> Vec<Sample> {
+        if chosen.is_empty() {
+            return Vec::new();
+        }
+        let polygons = Polygon::around(interface, chosen, placed);
+        let fitter = || Fitter::new(interface, &polygons, window);
+        chosen
+            .par_iter()
+            .with_min_len(32)
+            .map_init(fitter, |fitter, &i| sample(fitter, i))
+            .collect()
+    };
+    // The few fits that fall back on a wider window need the planes of that window too.
+    let mut samples = fit(chosen, window);
+    let (slots, again): (Vec<_>, Vec<usize>) =
+        samples.iter_mut().zip(chosen).filter(|(slot, _)| slot.status != Status::Resolved).unzip();
+    slots.into_iter().zip(fit(&again, window.widened())).for_each(|(slot, new)| *slot = new);
+    samples
 }

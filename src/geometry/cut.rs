@@ -1,6 +1,6 @@
 //! The fraction of a cell below a plane, with its derivatives by the plane's position.
 
-use super::{Frame, PerVertex, Polyhedron, Vec2, Vec3};
+use super::{Frame, Polyhedron, Vec2, Vec3};
 
 /// A cell cut by the plane z = 0 of a frame. Raising that plane to z = c + s · (x, y) adds
 /// c `area` + s · `moment` to the fraction, to first order.
@@ -69,16 +69,17 @@ impl Cut {
 impl Polyhedron {
     /// The cut by a frame's xy plane, with the frame given relative to the origin.
     ///
-    /// The volume is Σ ∫ min(z, 0) dx dy over the triangles of the faces' fans.
+    /// The volume is Σ ∫ min(z, 0) dx dy over the triangles of the faces' fans. `local` is a buffer.
     #[inline]
-    pub(crate) fn cut(&self, frame: &Frame) -> Cut {
-        let mut local = PerVertex::<Vec3>::new();
-        local.extend(self.vertices.iter().map(|&vertex| frame.local(vertex)));
-        let local = local.as_slice();
-        let submerged = local.iter().filter(|vertex| vertex.z < 0.0).count();
-        if submerged == 0 || submerged == local.len() {
+    pub(crate) fn cut(&self, frame: &Frame, local: &mut Vec<Vec3>) -> Cut {
+        let level = frame.z.dot(&frame.origin);
+        let submerged = self.vertices.iter().filter(|vertex| frame.z.dot(vertex) < level).count();
+        if submerged == 0 || submerged == self.vertices.len() {
             return Cut::whole(submerged > 0);
         }
+        local.clear();
+        local.extend(self.vertices.iter().map(|&vertex| frame.local(vertex)));
+        let local = local.as_slice();
         let (mut volume, mut area, mut moment) = (0.0, 0.0, Vec2::zeros());
         for face in self.faces() {
             let a = &local[face[0] as usize];
@@ -90,19 +91,17 @@ impl Polyhedron {
                     continue;
                 }
                 let shadow = (b - a).xy().perp(&(c - a).xy());
-                volume += if wet > 1 { shadow * (a.z + b.z + c.z) } else { 0.0 };
+                volume += f64::from(wet / 2) * shadow * (a.z + b.z + c.z);
                 if wet == 3 {
                     continue;
                 }
                 // One vertex is alone on its side: its tip is the wet part, or the dry one.
-                let (tip, b, c) = match (wet_b == wet_c, wet_a == wet_c) {
-                    (true, _) => (a, b, c),
-                    (_, true) => (b, c, a),
-                    _ => (c, a, b),
-                };
+                let first = usize::from(wet_b != wet_c) * (1 + usize::from(wet_a != wet_c));
+                let cycle = [a, b, c, a, b];
+                let (tip, b, c) = (cycle[first], cycle[first + 1], cycle[first + 2]);
                 let (s, t) = (tip.z / (tip.z - b.z), tip.z / (tip.z - c.z));
                 let (p, q) = (tip.xy() + (b - tip).xy() * s, tip.xy() + (c - tip).xy() * t);
-                let sign = if wet == 1 { 1.0 } else { -1.0 };
+                let sign = 3.0 - 2.0 * f64::from(wet);
                 let sector = sign * q.perp(&p);
                 volume += sign * shadow * s * t * tip.z;
                 area += sector;
@@ -137,7 +136,7 @@ mod tests {
             cell.load_cuboid(Vec3::zeros(), sides.into());
             let fraction = cell.fraction_below(&Plane { normal, offset: normal.dot(&frame.origin) });
             let [area, x, y, ..] = cell.section_moments(&frame).0.map(|m| m / cell.volume);
-            for cut in [cell.cut(&frame), Cut::of_cuboid(&frame, Vec3::zeros(), sides.into())] {
+            for cut in [cell.cut(&frame, &mut Vec::new()), Cut::of_cuboid(&frame, Vec3::zeros(), sides.into())] {
                 prop_assert!((cut.fraction - fraction).abs() + (cut.area - area).abs() < 1e-13);
                 prop_assert!((cut.moment - Vec2::new(x, y)).norm() < 1e-13);
             }

@@ -37,6 +37,7 @@ pub(crate) struct Lvira {
     /// On any other mesh: the neighbours, and in their order each one's shape, radius and fraction.
     numbers: Vec<usize>,
     cells: Vec<(Polyhedron, f64, f64)>,
+    vertices: Vec<Vec3>,
 }
 
 impl Lvira {
@@ -88,12 +89,12 @@ impl Lvira {
     }
 
     /// The equations for the slopes by which to tilt the plane that has these axes.
-    fn linearise(&self, axes: &Frame, fraction: f64) -> Equations<2> {
+    fn linearise(&mut self, axes: &Frame, fraction: f64) -> Equations<2> {
         let mut frame = Frame { origin: axes.z * self.own.place(axes.z, fraction).offset, ..*axes };
         let own = if self.own.form.cuboid {
             Cut::of_cuboid(&frame, Vec3::zeros(), 2.0 * self.own.vertices[0].abs())
         } else {
-            self.own.cut(&frame)
+            self.own.cut(&frame, &mut self.vertices)
         };
         let pivot = if own.area > 0.0 { own.moment / own.area } else { Vec2::zeros() };
         frame.origin = frame.point(pivot.push(0.0));
@@ -106,8 +107,11 @@ impl Lvira {
         for (shape, radius, fraction) in &self.cells[..self.numbers.len()] {
             let frame = frame.relative_to(shape.origin);
             let level = frame.z.dot(&frame.origin);
-            let cut =
-                if level.abs() < *radius { shape.cut(&frame) } else { Cut::whole(level > 0.0) };
+            let cut = if level.abs() < *radius {
+                shape.cut(&frame, &mut self.vertices)
+            } else {
+                Cut::whole(level > 0.0)
+            };
             equations.add(cut.moment.into(), fraction - cut.fraction, 1.0);
         }
         equations

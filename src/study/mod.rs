@@ -4,6 +4,8 @@ mod errors;
 #[cfg(feature = "study")]
 mod evrard;
 #[cfg(feature = "study")]
+mod han;
+#[cfg(feature = "study")]
 mod measure;
 #[cfg(feature = "study")]
 mod papers;

@@ -9,6 +9,8 @@ named! {
     "study" Study {
         /// Height functions of any order: section 4 of Evrard et al.
         Evrard = "evrard",
+        /// Han et al.: HF, PC, PV and VF on random paraboloids.
+        Han = "han",
     }
 }
 
@@ -18,6 +20,7 @@ impl Study {
     pub fn run(self, quick: bool, progress: &(dyn Fn(f64) + Sync)) -> Result<Report> {
         match self {
             Self::Evrard => super::evrard::run(quick, progress),
+            Self::Han => super::han::run(quick, progress),
         }
     }
 }
