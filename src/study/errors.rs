@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 
 use crate::geometry::Vec3;
-use crate::shape::Shape;
+use crate::shape::{Shape, SurfacePoint};
 use crate::{Error, Mesh, Result};
 
 /// The width of the layer of wall cells, in units of the mesh's spacing.
-const WALL_LAYER: f64 = 4.0;
+pub(super) const WALL_LAYER: f64 = 4.0;
 
 /// The errors over a set of cells. An estimate that is not finite has an infinite error.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -63,20 +63,13 @@ impl Accuracy {
             .into_par_iter()
             .map(|(&point, &normal, curvature)| {
                 let truth = shape.nearest(point);
-                let (exact, estimate) = (Vec3::from(truth.normal), Vec3::from(normal).normalize());
                 let scale = if truth.curvature() == 0.0 { 1.0 / h } else { truth.curvature() };
-                let angle = exact.cross(&estimate).norm().atan2(exact.dot(&estimate));
-                [(curvature - truth.curvature()) / scale, angle]
-                    .map(|error| if error.is_nan() { f64::INFINITY } else { error.abs() })
+                cell_errors(&truth, normal.into(), *curvature, scale)
             })
             .collect();
 
-        let [low, high] = mesh.bounds().map(Vec3::from);
         let crosses_walls = !shape.lies_within(mesh.bounds());
-        let at_wall = |cell: usize| {
-            let centroid = mesh.centroid(cell);
-            crosses_walls && (centroid - low).inf(&(high - centroid)).min() < WALL_LAYER * h
-        };
+        let at_wall = |cell: usize| crosses_walls && depth_in_box(mesh, cell) < WALL_LAYER * h;
         let [interior, wall] = [false, true].map(|wall| {
             let chosen = cells.iter().zip(&errors).filter(|&(&cell, _)| at_wall(cell) == wall);
             Errors::over(chosen.map(|(_, &errors)| errors))
@@ -85,9 +78,30 @@ impl Accuracy {
     }
 }
 
+/// The error of the curvature in units of `scale`, and that of the normal.
+pub(super) fn cell_errors(
+    truth: &SurfacePoint,
+    normal: Vec3,
+    curvature: f64,
+    scale: f64,
+) -> [f64; 2] {
+    let (exact, estimate) = (Vec3::from(truth.normal), normal.normalize());
+    let angle = exact.cross(&estimate).norm().atan2(exact.dot(&estimate));
+    [(curvature - truth.curvature()) / scale, angle]
+        .map(|error| if error.is_nan() { f64::INFINITY } else { error.abs() })
+}
+
+/// From a cell's centroid to the nearest side of the box around the mesh. The front and the back of
+/// a 2D mesh are no sides.
+pub(super) fn depth_in_box(mesh: &Mesh, cell: usize) -> f64 {
+    let ([low, high], centroid) = (mesh.bounds(), mesh.centroid(cell));
+    let sides = (0..3).filter(|&k| mesh.flat().is_none_or(|flat| flat.axis.iamax() != k));
+    sides.map(|k| (centroid[k] - low[k]).min(high[k] - centroid[k])).fold(f64::INFINITY, f64::min)
+}
+
 impl Errors {
     /// From each cell's errors of curvature and normal.
-    fn over(errors: impl Iterator<Item = [f64; 2]> + Clone) -> Self {
+    pub(super) fn over(errors: impl Iterator<Item = [f64; 2]> + Clone) -> Self {
         let cells = errors.clone().count();
         let norms = |which: usize| {
             let (squares, max) = errors.clone().fold((0.0, 0.0), |(squares, max), error| {

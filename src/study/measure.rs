@@ -1,8 +1,6 @@
 //! What studies share: observed orders, perturbed fractions and timings.
 #![allow(dead_code)]
 
-use std::time::Instant;
-
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
@@ -56,15 +54,33 @@ pub(crate) fn best_seconds(
     pool.install(|| {
         let mut best = f64::INFINITY;
         for _ in 0..repeats.max(1) {
-            let start = Instant::now();
+            let elapsed = stopwatch();
             work()?;
-            best = best.min(start.elapsed().as_secs_f64());
+            best = best.min(elapsed());
             if best > 0.05 {
                 break;
             }
         }
         Ok(best)
     })
+}
+
+/// Seconds of this thread's processor time, which other programs' load leaves nearly unchanged.
+#[cfg(unix)]
+fn stopwatch() -> impl Fn() -> f64 {
+    let now = || rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
+    let start = now();
+    move || {
+        let elapsed = now() - start;
+        elapsed.tv_sec as f64 + 1e-9 * elapsed.tv_nsec as f64
+    }
+}
+
+/// Seconds on the clock: elsewhere a thread's own time is too coarse.
+#[cfg(not(unix))]
+fn stopwatch() -> impl Fn() -> f64 {
+    let start = std::time::Instant::now();
+    move || start.elapsed().as_secs_f64()
 }
 
 #[test]

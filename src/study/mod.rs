@@ -1,5 +1,7 @@
 //! Accuracy studies: estimates measured against a known shape.
 
+#[cfg(feature = "study")]
+mod compare;
 mod errors;
 #[cfg(feature = "study")]
 mod evrard;
@@ -14,4 +16,4 @@ mod report;
 
 pub use errors::{Accuracy, Errors};
 #[cfg(feature = "study")]
-pub use {papers::Study, report::Report};
+pub use {compare::Comparison, papers::Study, report::Report};

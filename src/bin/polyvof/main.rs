@@ -1,6 +1,7 @@
 //! The `polyvof` command.
 
 mod arguments;
+mod compare;
 mod console;
 mod curvature;
 mod info;
@@ -34,6 +35,7 @@ enum Command {
     Info(info::Arguments),
     Init(init::Arguments),
     Mesh(mesh::Arguments),
+    Compare(compare::Arguments),
     Study(study::Arguments),
 }
 
@@ -45,6 +47,7 @@ fn run(cli: Cli) -> Outcome {
         Command::Info(arguments) => info::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),
         Command::Mesh(arguments) => mesh::run(&arguments),
+        Command::Compare(arguments) => compare::run(&arguments),
         Command::Study(arguments) => study::run(&arguments),
     })
 }

@@ -24,13 +24,13 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { study, output, quick }: &Arguments) -> Outcome {
-    publish(output.as_deref(), |progress| study.run(*quick, progress))
+    publish(output.as_deref(), |progress| Ok(study.run(*quick, progress)?))
 }
 
 /// Makes a report under a progress bar, prints it and writes it to the folder.
 pub fn publish(
     folder: Option<&Path>,
-    make: impl FnOnce(&(dyn Fn(f64) + Sync)) -> polyvof::Result<Report>,
+    make: impl FnOnce(&(dyn Fn(f64) + Sync)) -> Outcome<Report>,
 ) -> Outcome {
     folder.map(Report::prepare_folder).transpose()?;
     let (report, _) = stage("measuring", make)?;

@@ -31,6 +31,8 @@ pub(crate) struct Plot {
     labels: [String; 2],
     series: Vec<Series>,
     slopes: Vec<f64>,
+    /// Points that the axes must hold, though they are not drawn.
+    covered: Vec<(f64, f64)>,
 }
 
 #[derive(Clone, Debug)]
@@ -43,7 +45,13 @@ struct Series {
 impl Plot {
     pub fn new(title: impl Into<String>, x_label: &str, y_label: &str) -> Self {
         let labels = [x_label.into(), y_label.into()];
-        Self { title: title.into(), labels, series: Vec::new(), slopes: Vec::new() }
+        Self {
+            title: title.into(),
+            labels,
+            series: Vec::new(),
+            slopes: Vec::new(),
+            covered: Vec::new(),
+        }
     }
 
     /// Adds a line through the points `[x, y]`. The nth series has the same colour and marker in
@@ -57,6 +65,13 @@ impl Plot {
     /// Adds a dashed line y ∝ x^slope, labelled with its order.
     pub fn slope(&mut self, slope: f64) {
         self.slopes.push(slope);
+    }
+
+    /// Gives plots the same axes, so that they can be read side by side.
+    pub fn share_axes(plots: &mut [Self]) {
+        let series = plots.iter().flat_map(|plot| &plot.series);
+        let points: Vec<_> = series.flat_map(|series| series.points.clone()).collect();
+        plots.iter_mut().for_each(|plot| plot.covered.clone_from(&points));
     }
 
     pub fn svg(&self) -> String {
@@ -76,7 +91,7 @@ impl Plot {
     fn draw(&self, canvas: &Canvas) -> Drawn {
         canvas.fill(&WHITE)?;
         canvas.draw_text(&self.title, &text(19, BLACK), (72, 18))?;
-        let points = || self.shown().flat_map(|series| &series.points);
+        let points = || self.shown().flat_map(|series| &series.points).chain(&self.covered);
         let x = Axis::around(points().map(|point| point.0));
         let y = Axis::around(points().map(|point| point.1));
         let (axes, legend) = canvas.split_horizontally(WIDTH);
@@ -127,6 +142,7 @@ impl Series {
         let colour = RGBColor(red, green, blue);
         canvas.draw(&PathElement::new(line, colour.stroke_width(2)))?;
         let (corners, first, radius) = MARKERS[self.style % MARKERS.len()];
+        let radius = if self.points.len() == 1 { 1.5 * radius } else { radius };
         markers.iter().try_for_each(|&(x, y)| {
             let outline = (0..corners).map(|corner| {
                 let (sin, cos) =

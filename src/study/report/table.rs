@@ -89,6 +89,10 @@ impl Table {
         self.rows.push(row);
     }
 
+    pub fn width(&self) -> usize {
+        self.rows[0].len()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.rows.len() == 1
     }
