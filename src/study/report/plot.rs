@@ -15,10 +15,10 @@ const HEIGHT: u32 = 420;
 const LEGEND_ROW: u32 = 20;
 const GREY: RGBColor = RGBColor(110, 110, 110);
 
-/// Okabe and Ito's colours for the colour-blind, less their yellow, and four of Tol's.
-const COLOURS: [u32; 11] = [
+/// Okabe and Ito's colours for the colour-blind, less their yellow; then others that differ from them.
+const COLOURS: [u32; 14] = [
     0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x000000, 0x882255, 0x999933,
-    0x332288, 0x44aa99,
+    0x332288, 0x44aa99, 0x888888, 0xaa4499, 0x663300,
 ];
 /// Regular polygons: the number of corners, the angle of the first over π, and the radius.
 const MARKERS: [(u32, f64, f64); 5] =
@@ -97,6 +97,7 @@ impl Plot {
         let (axes, legend) = canvas.split_horizontally(WIDTH);
         let mut chart = ChartBuilder::on(&axes)
             .margin_top(36)
+            .margin_left(8)
             .margin_right(12)
             .x_label_area_size(50)
             .y_label_area_size(72)
