@@ -186,3 +186,16 @@ fn a_fit_that_needs_a_second_ring_is_a_counted_fallback() {
     assert_eq!((found.summary().resolved, found.summary().fallback), (16, 20));
     assert!(found.curvature().iter().all(|curvature| curvature.abs() < 1e-10));
 }
+
+#[cfg(feature = "study")]
+#[test]
+fn the_quick_study_measures_every_method_on_both_shapes() {
+    let text = polyvof::study::Study::Amani.run(true, &|_| {}).unwrap().to_string();
+    assert!(!text.contains("NaN"), "{text}");
+    // The RMS curvature error is the sixth column. At n = 20 the refined fit is all but exact,
+    // which checks the true curvature of both shapes.
+    let rows = text.lines().filter(|line| line.starts_with("refined"));
+    let errors: Vec<f64> =
+        rows.map(|row| row.split_whitespace().nth(5).unwrap().parse().unwrap()).collect();
+    assert!(errors.len() == 2 && errors.iter().all(|&error| error < 0.03), "{text}");
+}

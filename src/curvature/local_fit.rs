@@ -101,8 +101,13 @@ pub(super) fn with_principal(site: &Site, principal: [f64; 2], status: Status) -
     Sample { principal, ..with_curvature(site, principal[0] + principal[1], status) }
 }
 
-/// A site's plane with this curvature. A wisp is unresolved, whatever was found in it.
+/// A site's plane with this curvature. A wisp is unresolved, whatever was found in it, and so is
+/// a bend sharper than that of a drop one cell across.
 pub(super) fn with_curvature(site: &Site, curvature: f64, status: Status) -> Sample {
-    let status = if site.trust > 0.0 { status } else { Status::Unresolved };
+    let status = if site.trust > 0.0 && curvature.abs() * site.size <= 4.0 {
+        status
+    } else {
+        Status::Unresolved
+    };
     Sample { curvature, ..Sample::of_plane(site, status) }
 }

@@ -80,6 +80,8 @@ impl Workspace {
             Normals::Amani => normal::amani::reconstruct(interface, &mut self.band),
             Normals::PlicRdf => normal::plic_rdf::reconstruct(interface, &mut self.band),
         }
+        // The normals stand. The studies time the two stages apart from this first report.
+        progress(0.0);
         let (mesh, sites) = (interface.mesh, &*interface.sites);
         let Self { band, cloud, refiner } = self;
         match options.method {

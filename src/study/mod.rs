@@ -1,6 +1,8 @@
 //! Accuracy studies: estimates measured against a known shape.
 
 #[cfg(feature = "study")]
+mod amani;
+#[cfg(feature = "study")]
 mod compare;
 mod errors;
 #[cfg(feature = "study")]

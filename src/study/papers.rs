@@ -11,6 +11,8 @@ named! {
         Evrard = "evrard",
         /// Han et al.: HF, PC, PV and VF on random paraboloids.
         Han = "han",
+        /// Normals and curvature of a spheroid and a wave, on tetrahedra.
+        Amani = "amani",
     }
 }
 
@@ -21,6 +23,7 @@ impl Study {
         match self {
             Self::Evrard => super::evrard::run(quick, progress),
             Self::Han => super::han::run(quick, progress),
+            Self::Amani => super::amani::run(quick, progress),
         }
     }
 }

@@ -1,0 +1,376 @@
+//! The spheroid and the wave of Amani et al., "On estimating the interface normal and curvature in
+//! PLIC-VOF approach for 3D arbitrary meshes".
+//!
+//! One mesh of tetrahedra serves every resolution n = L/h: the shape is scaled, and not the cells.
+
+use std::f64::consts::TAU;
+use std::time::Instant;
+
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64;
+use rayon::prelude::*;
+
+use super::Report;
+use super::measure::{best_seconds, observed_order};
+use super::report::{Entry, Plot, Table};
+use crate::geometry::Vec3;
+use crate::mesh::generate;
+use crate::shape::Shape;
+use crate::{Estimate, Estimator, Mesh, Method, Normals, Options, Result, Status};
+
+/// The first of each list is the unit of cost.
+const NORMALS: [Normals; 7] = [
+    Normals::Youngs,
+    Normals::Lvira,
+    Normals::Swartz,
+    Normals::ModifiedSwartz,
+    Normals::ModifiedSwartz30,
+    Normals::Amani,
+    Normals::PlicRdf,
+];
+const METHODS: [Method; 7] = [
+    Method::Csf,
+    Method::Rdf,
+    Method::FundamentalForms,
+    Method::Quadratic,
+    Method::Cubic,
+    Method::Amani,
+    Method::Refined,
+];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Case {
+    Spheroid,
+    Wave,
+}
+
+impl Case {
+    fn name(self) -> &'static str {
+        ["spheroid", "wave"][self as usize]
+    }
+
+    /// Each n = L/h, with its number of random placements.
+    fn levels(self, quick: bool) -> &'static [(usize, u64)] {
+        match (self, quick) {
+            (Self::Spheroid, false) => &[(10, 100), (20, 20), (40, 5), (80, 2), (160, 3), (320, 3)],
+            (Self::Wave, false) => &[(10, 1), (20, 1), (40, 1), (80, 2), (160, 3)],
+            (_, true) => &[(10, 1), (20, 1)],
+        }
+    }
+
+    /// The shape of the paper's box of side L, placed at random in the unit box.
+    fn place(self, side: f64, seed: u64) -> Result<Placed> {
+        if self == Self::Spheroid {
+            return Ok(Placed {
+                shape: Shape::standard_spheroid(side / 3.33, seed)?,
+                side,
+                wave: None,
+            });
+        }
+        let (amplitude, mut random) = (side / 8.0, Pcg64::seed_from_u64(seed));
+        let [x, y] = [(); 2].map(|()| random.random_range(0.0..TAU));
+        let z = 0.5 * x.sin() * y.cos() + random.random_range(-0.1..0.1);
+        let origin = [x, y, z].map(|offset| 0.5 - amplitude * offset);
+        Ok(Placed { shape: Shape::wave(origin, amplitude)?, side, wave: Some(origin.into()) })
+    }
+}
+
+struct Placed {
+    shape: Shape,
+    /// L.
+    side: f64,
+    /// The origin, if the shape is the wave.
+    wave: Option<Vec3>,
+}
+
+impl Placed {
+    /// The nearest point of the surface, its normal and its curvature. The paper divides by the
+    /// wave's curvature even where that nearly vanishes, so it is taken from its closed form.
+    fn truth(&self, point: Vec3) -> (Vec3, Vec3, f64) {
+        let Some(origin) = self.wave else {
+            let found = self.shape.nearest(point.into());
+            return (found.point.into(), found.normal.into(), found.curvature());
+        };
+        let amplitude = self.side / 8.0;
+        let point = (point - origin) / amplitude;
+        let (mut at, mut steps) = (point, 0);
+        loop {
+            let ((sx, cx), (sy, cy)) = (at.x.sin_cos(), at.y.sin_cos());
+            let (f, fx, fy, fxy) = (sx * cy, cx * cy, -sx * sy, -cx * sy);
+            let (foot, slope) = (Vec3::new(at.x, at.y, f), Vec3::new(-fx, -fy, 1.0));
+            let normal = slope.normalize();
+            at = point - normal * normal.dot(&(point - foot));
+            steps += 1;
+            if (at - foot).norm() < 1e-12 || steps == 200 {
+                // Here f_xx = f_yy = −f.
+                let bend = f * (2.0 + fx * fx + fy * fy) + 2.0 * fx * fy * fxy;
+                return (
+                    origin + foot * amplitude,
+                    normal,
+                    bend / (slope.norm().powi(3) * amplitude),
+                );
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Quantity {
+    Normal,
+    Curvature,
+    Position,
+}
+
+impl Quantity {
+    const ALL: [Self; 3] = [Self::Normal, Self::Curvature, Self::Position];
+
+    fn name(self) -> &'static str {
+        ["normal", "curvature", "position"][self as usize]
+    }
+}
+
+/// The errors of one quantity, summed over placements.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    placements: f64,
+    l1: f64,
+    l_inf: f64,
+    cells: f64,
+    squares: f64,
+    max: f64,
+}
+
+const NORMS: [&str; 4] = ["L1", "Linf", "RMS", "max"];
+
+impl Sums {
+    /// Adds a placement: each cell's volume, its error as the paper defines it, and ours.
+    fn add(&mut self, cells: impl Iterator<Item = (f64, [f64; 2])>) {
+        let (mut volumes, mut sum, mut largest) = (0.0, 0.0, 0f64);
+        for (volume, [theirs, ours]) in cells {
+            volumes += volume;
+            sum += volume * theirs;
+            largest = largest.max(theirs.abs());
+            self.cells += 1.0;
+            self.squares += ours * ours;
+            self.max = self.max.max(ours.abs());
+        }
+        self.placements += 1.0;
+        self.l1 += sum.abs() / volumes;
+        self.l_inf += largest;
+    }
+
+    /// In the order of [`NORMS`].
+    fn norms(&self) -> [f64; 4] {
+        let rms = (self.squares / self.cells).sqrt();
+        [self.l1 / self.placements, self.l_inf / self.placements, rms, self.max]
+    }
+}
+
+/// One method at one resolution.
+#[derive(Clone, Copy, Default)]
+struct Level {
+    sums: [Sums; 3],
+    not_resolved: usize,
+}
+
+impl Level {
+    /// Where the shape crosses the walls, the cells within 4 h of them are left out.
+    fn add(&mut self, mesh: &Mesh, placed: &Placed, estimate: &Estimate) {
+        let Placed { shape, side, wave } = placed;
+        let h = mesh.spacing();
+        let margin = if shape.lies_within(mesh.bounds()) { 0.0 } else { 4.0 * h };
+        let is_inside =
+            |cell: &&usize| mesh.centroid(**cell).add_scalar(-0.5).amax() < 0.5 - margin;
+        let measure = |&cell: &usize| {
+            let point = Vec3::from(estimate.interface_point()[cell]);
+            let (foot, exact, curvature) = placed.truth(point);
+            let (normal, offset) =
+                (Vec3::from(estimate.normal()[cell]), (point - foot).dot(&exact));
+            let miss = curvature - estimate.curvature()[cell];
+            // The wave's curvature passes through zero, so ours is relative to that of its crests.
+            let scale = if wave.is_some() { 16.0 / side } else { curvature };
+            let errors = [
+                [1.0 - exact.dot(&normal), exact.cross(&normal).norm().atan2(exact.dot(&normal))],
+                [miss / curvature, miss / scale],
+                [offset / side, offset / h],
+            ];
+            (cell, errors)
+        };
+        let cells: Vec<_> =
+            estimate.interface_cells().par_iter().filter(is_inside).map(measure).collect();
+        for (k, sums) in self.sums.iter_mut().enumerate() {
+            sums.add(cells.iter().map(|(cell, errors)| (mesh.cell_volume(*cell), errors[k])));
+        }
+        let status = cells.iter().map(|(cell, _)| estimate.status()[*cell]);
+        self.not_resolved += status.filter(|&status| status != Status::Resolved).count();
+    }
+}
+
+/// A method under test, for its normals or its curvature.
+struct Run {
+    name: &'static str,
+    subject: Quantity,
+    estimator: Estimator,
+    /// Of the case in hand.
+    levels: Vec<(usize, Level)>,
+}
+
+impl Run {
+    fn all(mesh: &Mesh) -> Result<Vec<Self>> {
+        // The cheapest method that reports the planes' own centroids carries the normals.
+        let carrier =
+            |normals| Options { normals: Some(normals), ..Method::FundamentalForms.into() };
+        let normals = NORMALS.map(|normals| (normals.name(), Quantity::Normal, carrier(normals)));
+        let methods = METHODS.map(|method| (method.name(), Quantity::Curvature, method.into()));
+        let run = |(name, subject, options)| {
+            Ok(Self {
+                name,
+                subject,
+                estimator: Estimator::new(mesh, options)?,
+                levels: Vec::new(),
+            })
+        };
+        normals.into_iter().chain(methods).map(run).collect()
+    }
+
+    fn shows(&self, quantity: Quantity) -> bool {
+        quantity == self.subject
+            || (quantity, self.subject) == (Quantity::Position, Quantity::Normal)
+    }
+
+    /// The points `[n, error]`.
+    fn curve(&self, quantity: Quantity, norm: usize) -> Vec<[f64; 2]> {
+        let error = |level: &Level| level.sums[quantity as usize].norms()[norm];
+        self.levels.iter().map(|(n, level)| [*n as f64, error(level)]).collect()
+    }
+}
+
+pub(super) fn run(quick: bool, progress: &(dyn Fn(f64) + Sync)) -> Result<Report> {
+    let mesh = generate::tetrahedra(if quick { 14 } else { 56 }, 1)?;
+    let mut report = Report::new("Amani et al.: normals and curvature of a spheroid and a wave");
+    report.paragraph(format!(
+        "{} irregular tetrahedra, with the shapes scaled to n = L/h. L1 = |Σ e V| / Σ V and Linf = \
+         max |e| are the paper's norms, averaged over placements, of e = 1 − n·n_exact, 1 − κ/κ_exact, \
+         and the signed distance of a plane's centroid from the surface over L. RMS and max are of the \
+         angle in radians, the relative curvature error (on the wave, relative to the crests), and \
+         that distance over h. Errors are shown at the n named; each order is fitted to all n up to it.",
+        mesh.cell_count()
+    ));
+    let mut runs = Run::all(&mesh)?;
+    let headings = ["shape", "quantity", "method", "n", "placements", "cells", "not resolved"];
+    let mut data = Table::new(headings.into_iter().chain(NORMS));
+    let cases = [Case::Spheroid, Case::Wave];
+    let (mut done, total) = (0.0, cases.iter().map(|case| case.levels(quick).len()).sum::<usize>());
+    for case in cases {
+        runs.iter_mut().for_each(|run| run.levels.clear());
+        for &(n, placements) in case.levels(quick) {
+            let side = n as f64 * mesh.spacing();
+            let mut levels = vec![Level::default(); runs.len()];
+            for seed in 1..=placements {
+                let placed = case.place(side, seed)?;
+                let alpha = placed.shape.fractions(&mesh);
+                for (run, level) in runs.iter_mut().zip(&mut levels) {
+                    level.add(&mesh, &placed, run.estimator.estimate(&alpha)?);
+                }
+                done += 1.0 / placements as f64;
+                progress(done / (total + 1) as f64);
+            }
+            runs.iter_mut().zip(levels).for_each(|(run, level)| run.levels.push((n, level)));
+        }
+        for quantity in Quantity::ALL {
+            let shown: Vec<_> = runs.iter().filter(|run| run.shows(quantity)).collect();
+            present(&mut report, case, quantity, &shown);
+            shown.iter().for_each(|run| list(&mut data, case, quantity, run));
+        }
+    }
+    let n = if quick { 20.0 } else { 40.0 };
+    costs(
+        &mut report,
+        &mut runs,
+        &Case::Spheroid.place(n * mesh.spacing(), 1)?.shape.fractions(&mesh),
+    )?;
+    report.data("errors", data);
+    Ok(report)
+}
+
+/// One quantity's table, at the paper's finest mesh or ours, and a plot for each norm.
+fn present(report: &mut Report, case: Case, quantity: Quantity, runs: &[&Run]) {
+    let name = format!("{}-{}", case.name(), quantity.name());
+    let count = runs[0].levels.iter().filter(|(n, _)| *n <= 160).count();
+    let n = runs[0].levels[count - 1].0;
+    report.heading(format!("The {}'s {}, at n = {n}", case.name(), quantity.name()));
+    let columns = NORMS.into_iter().flat_map(|norm| [norm.into(), format!("{norm} order")]);
+    let mut table = Table::new(["method".to_owned()].into_iter().chain(columns));
+    for run in runs {
+        let entries = (0..NORMS.len()).flat_map(|norm| {
+            let curve = &run.curve(quantity, norm)[..count];
+            let order = observed_order(curve).map(|slope| -slope);
+            [Entry::scientific(curve[count - 1][1]), Entry::fixed(order, 1)]
+        });
+        table.row([run.name.into()].into_iter().chain(entries));
+    }
+    report.table(&name, table);
+    for (norm, label) in NORMS.into_iter().enumerate().filter(|_| quantity != Quantity::Position) {
+        let title = format!("The {}'s {}", case.name(), quantity.name());
+        let mut plot = Plot::new(title, "n = L/h", &format!("{label} error"));
+        runs.iter().for_each(|run| plot.series(run.name, run.curve(quantity, norm)));
+        plot.slope(if quantity == Quantity::Normal && norm >= 2 { -1.0 } else { -2.0 });
+        report.plot(format!("{name}-{}", label.to_lowercase()), plot);
+    }
+}
+
+fn list(data: &mut Table, case: Case, quantity: Quantity, run: &Run) {
+    for (n, level) in &run.levels {
+        let sums = level.sums[quantity as usize];
+        let names = [case.name(), quantity.name(), run.name].map(Entry::from);
+        let counts = [*n, sums.placements as usize, sums.cells as usize, level.not_resolved];
+        let numbers =
+            counts.map(Entry::from).into_iter().chain(sums.norms().map(Entry::scientific));
+        data.row(names.into_iter().chain(numbers));
+    }
+}
+
+fn costs(report: &mut Report, runs: &mut [Run], alpha: &[f64]) -> Result<()> {
+    report.heading("Cost");
+    report.paragraph(
+        "The spheroid, on one thread. Normals include the gradient normals that they start from, and \
+         placing the planes; curvature is what follows. Each is relative to the first of its kind.",
+    );
+    // Turn by turn, so that a busy machine slows all alike. Progress is first told when the normals stand.
+    let mut best = vec![[f64::INFINITY; 2]; runs.len()];
+    for _ in 0..5 {
+        for (run, best) in runs.iter_mut().zip(&mut best) {
+            best_seconds(1, || {
+                let (start, mut normals) = (Instant::now(), None);
+                run.estimator.estimate_with_progress(alpha, |_| {
+                    normals.get_or_insert_with(|| start.elapsed());
+                })?;
+                let normals = normals.unwrap_or_default();
+                let stages = [normals, start.elapsed() - normals];
+                *best = [0, 1].map(|stage| best[stage].min(stages[stage].as_secs_f64()));
+                Ok(())
+            })?;
+        }
+    }
+    let mut table = Table::new(["quantity", "method", "µs an interface cell", "relative"]);
+    for (run, seconds) in runs.iter().zip(&best) {
+        let stage = run.subject as usize;
+        let unit = best[stage * NORMALS.len()][stage];
+        let cells = run.estimator.last().interface_cells().len() as f64;
+        let figures =
+            [1e6 * seconds[stage] / cells, seconds[stage] / unit].map(|x| Entry::fixed(x, 1));
+        table.row([run.subject.name().into(), run.name.into()].into_iter().chain(figures));
+    }
+    report.table("cost", table);
+    Ok(())
+}
+
+#[test]
+fn the_papers_l1_lets_errors_cancel_and_ours_does_not() {
+    let mut sums = Sums::default();
+    sums.add([(1.0, [0.3, 3.0]), (3.0, [-0.1, -4.0])].into_iter());
+    sums.add([(2.0, [-0.5, 0.0]), (2.0, [0.1, 0.0])].into_iter());
+    for (found, expected) in sums.norms().into_iter().zip([0.1, 0.4, 2.5, 4.0]) {
+        assert!((found - expected).abs() < 1e-15, "{found} is not {expected}");
+    }
+}
