@@ -15,6 +15,9 @@ pub enum Error {
     /// An option is out of range, or cannot apply to this mesh.
     #[error("{0}")]
     Options(String),
+    /// Another rank of a parallel run failed, or could not be reached.
+    #[error("{0}")]
+    Communication(String),
     /// A file cannot be read or written.
     #[error("{}: {message}", path.display())]
     File {

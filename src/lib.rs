@@ -21,6 +21,7 @@
 //! κ₁ + κ₂ = ∇·n, which is +2/R for a drop.
 
 mod curvature;
+mod domain;
 mod error;
 mod estimator;
 #[cfg(feature = "io")]
@@ -37,7 +38,8 @@ pub mod shape;
 pub mod study;
 
 pub use curvature::Status;
+pub use domain::{Axis, Communicator};
 pub use error::{Error, Result};
 pub use estimator::{Estimate, Estimator, Method, Normals, Options, Summary, estimate};
 pub use interface::Surface;
-pub use mesh::{Cells, Mesh};
+pub use mesh::{Boundary, Cells, Mesh, Patch};

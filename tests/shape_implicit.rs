@@ -244,3 +244,17 @@ fn bad_text_is_explained() {
         assert!(message.contains(text) && message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn the_nearest_point_of_a_wave_is_right_on_its_crests_and_flats_too() {
+    let wave = Shape::implicit(|[x, y, z]| z - 4.0 - x.sin() * y.cos());
+    for (i, j) in (0..625).map(|n| (f64::from(n % 25), f64::from(n / 25))) {
+        let (x, y) = (0.3 + 0.2617 * i, 0.1 + 0.2617 * j);
+        let (f, fx, fy, fxy) =
+            (x.sin() * y.cos(), x.cos() * y.cos(), -x.sin() * y.sin(), -x.cos() * y.sin());
+        let metric = 1.0 + fx * fx + fy * fy;
+        let exact = (f * (1.0 + metric) + 2.0 * fx * fy * fxy) / metric.powf(1.5);
+        let found = wave.nearest([x, y, 4.0 + f]).curvature();
+        assert!((found - exact).abs() < 1e-7, "at {x}, {y}: {found} for {exact}");
+    }
+}

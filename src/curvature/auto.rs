@@ -18,8 +18,8 @@ use crate::interface::Site;
 const RADIUS: f64 = 3.5;
 /// The quadratic passes that need planes only.
 const START: usize = 2;
-/// Points have settled once they move by less than this times κh². The next pass would change the
-/// curvature by a few parts in ten thousand.
+/// Points have settled once they move by less than this times κh², and the next pass would change the
+/// curvature by a few parts in ten thousand. Beyond R/h = 10 it tightens, as the fit's own error falls.
 const TOLERANCE: f64 = 5e-3;
 /// An outlier with less than this fraction of either fluid is a wisp.
 const WISP: f64 = 0.005;
@@ -37,6 +37,10 @@ impl Auto {
 impl Policy for Auto {
     fn limit(&self) -> usize {
         12
+    }
+
+    fn widest(&self) -> f64 {
+        self.radius * State::WIDENING_AT_WALLS + 2.5
     }
 
     fn pass(&self, number: usize) -> Pass {
@@ -61,7 +65,11 @@ impl Policy for Auto {
             let growth = 1.5 * noisy + ramp(residual, (0.05, 0.2));
             radius = state.radius.max(radius + growth * state.noise * h);
             state.settled = radius < 1.03 * state.radius
-                && state.moved <= 0.3 * state.residual + (TOLERANCE * curvedness + 1e-7) * h;
+                && state.moved
+                    <= 0.3 * state.residual
+                        + (TOLERANCE * curvedness * (10.0 * curvedness).clamp(0.1, 1.0).powi(2)
+                            + 1e-7)
+                            * h;
         }
         state.radius = radius;
         state.harmless = (0.002 * curvedness + 1e-7) * h;

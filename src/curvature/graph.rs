@@ -94,7 +94,12 @@ impl Graph {
     /// The surface above the origin.
     pub fn sample(&self, area: f64, status: Status) -> Sample {
         let principal = self.principal_curvatures();
+        // An eigenvector of the second derivatives, which serves where the slope is small.
+        let [_, _, _, a3, a4, a5, ..] = self.coefficients;
+        let longer = (a3 - a5).abs() + ((a3 - a5).powi(2) + a4 * a4).sqrt();
+        let (x, y) = if a3 < a5 { (longer, -a4) } else { (-a4, longer) };
         Sample {
+            direction: self.frame.x * x + self.frame.y * y,
             point: self.foot(),
             normal: self.normal(Vec2::zeros()),
             curvature: principal[0] + principal[1],

@@ -2,6 +2,7 @@
 
 pub(crate) mod amani;
 pub(crate) mod auto;
+pub(crate) mod borders;
 pub(crate) mod csf;
 pub(crate) mod cubic;
 pub(crate) mod fundamental_forms;
@@ -43,6 +44,8 @@ pub(crate) struct Sample {
     pub curvature: f64,
     /// The larger first; zeros where the method gives only their sum.
     pub principal: [f64; 2],
+    /// Along the larger principal curvature, of any length; zero where that is not known.
+    pub direction: Vec3,
     pub area: f64,
     pub status: Status,
 }
@@ -56,6 +59,14 @@ impl Sample {
             area: site.area,
             status,
             ..Self::default()
+        }
+    }
+
+    /// Adds to the curvature, half to each principal curvature where those are given.
+    pub fn add_curvature(&mut self, added: f64) {
+        self.curvature += added;
+        if self.principal != [0.0; 2] {
+            self.principal = self.principal.map(|curvature| curvature + 0.5 * added);
         }
     }
 

@@ -68,7 +68,8 @@ mod tests {
         };
         let fractions: Vec<f64> = (0..mesh.cell_count()).map(fraction).collect();
         let (mut sites, mut slots) = (Vec::new(), vec![0; fractions.len()]);
-        let (alpha, _) = scan(&mesh, &fractions, 1e-6, &mut sites).unwrap();
+        scan(&mesh, &fractions, 1e-6, &mut sites).unwrap();
+        let alpha = crate::interface::Fractions(&fractions);
         youngs::reconstruct(&mesh, alpha, &mut sites);
         let mut interface = Interface::new(&mesh, alpha, &mut sites, &mut slots);
         lvira::reconstruct(&mut interface);

@@ -34,6 +34,8 @@ pub struct Summary {
     pub clamped: usize,
     /// How many passes the slowest cell took.
     pub passes: usize,
+    /// How many bytes this rank sent to others.
+    pub bytes_sent: usize,
     /// What the user should know about the field, in sentences.
     pub warnings: Vec<String>,
 }
@@ -62,8 +64,8 @@ impl Estimate {
         self.summary = Summary { interface_cells: sites.len(), ..Summary::default() };
     }
 
-    pub(super) fn record(&mut self, site: &Site, sample: &Sample) {
-        self.set(site.cell as usize, sample);
+    pub(super) fn record(&mut self, cell: usize, sample: &Sample) {
+        self.set(cell, sample);
         self.summary.area += sample.area;
         *match sample.status {
             Status::Resolved => &mut self.summary.resolved,

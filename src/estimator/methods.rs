@@ -3,8 +3,9 @@
 use super::{Method, Normals, Options};
 use crate::curvature::auto::Auto;
 use crate::curvature::polygon_fit::{self, Window};
-use crate::curvature::refined::{Refined, Refiner};
+use crate::curvature::refined::{self, Refined, Refiner};
 use crate::curvature::{Sample, hf, pc, pv, vf};
+use crate::domain::{Domain, Horizon};
 use crate::interface::heights::Rule;
 use crate::interface::{Band, Cloud, Interface};
 use crate::mesh::Mesh;
@@ -46,6 +47,31 @@ fn default_normals(method: Method) -> Normals {
     }
 }
 
+/// How far a cell's result depends on the cells around it.
+pub(super) fn horizon(options: &Options) -> Horizon {
+    let columns = {
+        let order = options.order.unwrap_or(2);
+        options.column_height.map_or(3 * order + 2, |cells| (cells / 2).max(order + 2))
+    };
+    let for_normals = match options.normals.unwrap_or(default_normals(options.method)) {
+        Normals::Youngs | Normals::Lvira => 1,
+        Normals::Elvira | Normals::ModifiedSwartz | Normals::ModifiedSwartz30 | Normals::Amani => 2,
+        Normals::Swartz => 5,
+        Normals::PlicRdf => 6,
+        Normals::Hf if options.method == Method::Hf => 1,
+        Normals::Hf => columns,
+    };
+    let (for_curvature, radius) = match options.method {
+        Method::Auto => (0, refined::horizon(&Auto::new(options.radius))),
+        Method::Refined => (0, refined::horizon(&Refined::new(options.degree, options.radius))),
+        Method::Quadratic | Method::Cubic | Method::FundamentalForms | Method::Csf => (1, 0.0),
+        Method::Amani | Method::Rdf => (3, 0.0),
+        Method::Pc | Method::Pv | Method::Vf => (options.stencil.unwrap_or(5) / 2, 0.0),
+        Method::Hf => (columns - 1, 0.0),
+    };
+    Horizon { rings: for_normals + for_curvature, radius }
+}
+
 /// The methods' buffers, kept from call to call.
 #[derive(Default)]
 pub(super) struct Workspace {
@@ -55,18 +81,27 @@ pub(super) struct Workspace {
 }
 
 impl Workspace {
-    /// From gradient planes to one sample a site. Returns the number of passes.
+    /// From gradient planes to one sample a site, at least for the `own` first. Returns the number of passes.
     pub fn run(
         &mut self,
         options: &Options,
         interface: &mut Interface,
+        domain: &mut Domain,
+        own: usize,
         samples: &mut Vec<Sample>,
         progress: &mut dyn FnMut(f64),
-    ) -> usize {
+    ) -> Result<usize> {
         self.band.clear();
         let Options { order, column_height, tolerance, .. } = *options;
         let (rule, bare) = (Rule { order, column_height, tolerance }, starts_bare(options));
         match options.normals.unwrap_or(default_normals(options.method)) {
+            Normals::Youngs if options.normals.is_none() && domain.horizon.radius > 0.0 => {
+                normal::stretched::reconstruct(
+                    domain,
+                    &mut self.cloud,
+                    &mut interface.sites[..own],
+                )?;
+            }
             Normals::Youngs => {}
             Normals::Elvira => normal::elvira::reconstruct(interface),
             Normals::Hf if bare => {}
@@ -82,12 +117,11 @@ impl Workspace {
         }
         // The normals stand. The studies time the two stages apart from this first report.
         progress(0.0);
-        let (mesh, sites) = (interface.mesh, &*interface.sites);
+        let sites = &interface.sites[..own];
         let Self { band, cloud, refiner } = self;
-        match options.method {
+        Ok(match options.method {
             Method::Auto => {
-                cloud.rebuild(mesh, sites);
-                refiner.run(&Auto::new(options.radius), mesh, sites, cloud, samples, progress)
+                refiner.run(&Auto::new(options.radius), domain, sites, cloud, samples, progress)?
             }
             Method::Pc | Method::Pv | Method::Vf => {
                 let method = match options.method {
@@ -109,11 +143,14 @@ impl Workspace {
                 hf::run(interface, rule, bare, samples);
                 1
             }
-            Method::Refined => {
-                cloud.rebuild(mesh, sites);
-                let policy = Refined::new(options.degree.unwrap_or(4), options.radius);
-                refiner.run(&policy, mesh, sites, cloud, samples, progress)
-            }
-        }
+            Method::Refined => refiner.run(
+                &Refined::new(options.degree, options.radius),
+                domain,
+                sites,
+                cloud,
+                samples,
+                progress,
+            )?,
+        })
     }
 }

@@ -3,13 +3,17 @@
 mod estimate;
 mod methods;
 mod options;
+mod warnings;
+
+use rayon::prelude::*;
 
 pub use estimate::{Estimate, Summary};
 pub use options::{Method, Normals, Options};
 
 use crate::Result;
-use crate::curvature::{Sample, Status};
-use crate::interface::{Interface, Site, Surface, order_in_clusters, scan};
+use crate::curvature::{Sample, Status, borders};
+use crate::domain::{Borders, Communicator, Domain, Group};
+use crate::interface::{Fractions, Interface, Site, Surface, order_in_clusters, scan};
 use crate::mesh::Mesh;
 use crate::normal::youngs;
 use methods::Workspace;
@@ -28,11 +32,16 @@ pub fn estimate(mesh: &Mesh, alpha: &[f64], options: Options) -> Result<Estimate
 pub struct Estimator {
     mesh: Mesh,
     options: Options,
+    domain: Domain,
+    /// The fractions with those of the ghost cells, if there are any.
+    extended: Vec<f64>,
+    /// In the numbers of the domain's mesh: the caller's interface cells, then any among the ghosts.
     sites: Vec<Site>,
     spare_sites: Vec<Site>,
     /// See [`Interface::new`].
     slots: Vec<u32>,
     workspace: Workspace,
+    /// For the caller's interface cells.
     samples: Vec<Sample>,
     estimate: Estimate,
 }
@@ -40,15 +49,35 @@ pub struct Estimator {
 impl Estimator {
     /// An estimator for this mesh, or why the options cannot apply to it.
     pub fn new(mesh: &Mesh, options: Options) -> Result<Self> {
-        options.check()?;
-        methods::check_mesh(&options, mesh)?;
-        mesh.prepare();
+        Self::in_group(mesh, options, Group::default())
+    }
+
+    /// An estimator for this rank's part of a mesh, which needs no ghost cells.
+    ///
+    /// All ranks make this call together, with the same options, and then each estimate together.
+    /// If one of them fails, all return an error.
+    pub fn distributed(
+        part: &Mesh,
+        options: Options,
+        communicator: impl Communicator + 'static,
+    ) -> Result<Self> {
+        Self::in_group(part, options, Group::new(Box::new(communicator)))
+    }
+
+    fn in_group(mesh: &Mesh, options: Options, mut group: Group) -> Result<Self> {
+        group.agree(options.check())?;
+        let Options { periodic, axisymmetric, ref symmetry, ref contact_angles, .. } = options;
+        let borders = Borders { periodic, axisymmetric, symmetry, contact_angles };
+        let mut domain = Domain::new(mesh, &borders, methods::horizon(&options), group)?;
+        domain.group.agree(methods::check_mesh(&options, &domain.mesh))?;
         Ok(Self {
             mesh: mesh.clone(),
             options,
+            extended: Vec::new(),
             sites: Vec::new(),
             spare_sites: Vec::new(),
-            slots: vec![0; mesh.cell_count()],
+            slots: vec![0; domain.mesh.cell_count()],
+            domain,
             workspace: Workspace::default(),
             samples: Vec::new(),
             estimate: Estimate::new(mesh.cell_count()),
@@ -66,49 +95,102 @@ impl Estimator {
         alpha: &[f64],
         mut progress: impl FnMut(f64),
     ) -> Result<&Estimate> {
-        self.run(alpha, &mut progress)?;
+        let sent = self.domain.group.bytes_sent;
+        let scanned = scan(&self.mesh, alpha, self.options.tolerance, &mut self.spare_sites);
+        let clamped = self.domain.group.agree(scanned)?;
+        std::mem::swap(&mut self.sites, &mut self.spare_sites);
+        self.estimate.reset(&self.sites);
+        self.samples.clear();
+
+        let passes = self.solve(alpha, &mut progress)?;
+        self.finish();
+        let summary = &mut self.estimate.summary;
+        (summary.clamped, summary.passes) = (clamped, passes);
+        summary.bytes_sent = self.domain.group.bytes_sent - sent;
+        summary.warnings =
+            warnings::about(&self.mesh, alpha, &self.sites[..self.samples.len()], summary);
         progress(1.0);
         Ok(&self.estimate)
     }
 
-    fn run(&mut self, alpha: &[f64], progress: &mut dyn FnMut(f64)) -> Result<()> {
-        let Self { mesh, options, sites, spare_sites, slots, workspace, samples, estimate } = self;
-        let (alpha, clamped) = scan(mesh, alpha, options.tolerance, spare_sites)?;
-        std::mem::swap(sites, spare_sites);
-        estimate.reset(sites);
-
+    /// From the scanned sites to their samples. Returns the number of passes.
+    fn solve(&mut self, alpha: &[f64], progress: &mut dyn FnMut(f64)) -> Result<usize> {
+        let Self {
+            options, domain, extended, sites, spare_sites, slots, workspace, samples, ..
+        } = self;
+        let (mesh, own) = (domain.mesh.clone(), sites.len());
+        let alpha = Fractions(domain.extend(alpha, extended)?);
+        sites
+            .iter_mut()
+            .for_each(|site| site.cell = domain.working_cell(site.cell as usize) as u32);
         let bare = methods::starts_bare(options);
         if !bare {
-            youngs::reconstruct(mesh, alpha, sites);
+            youngs::reconstruct(&mesh, alpha, sites);
             order_in_clusters(sites, spare_sites);
         }
-        let mut interface = Interface::new(mesh, alpha, sites, slots);
-        let passes = workspace.run(options, &mut interface, samples, progress);
+        if domain.horizon.rings > 1 {
+            sites.extend(
+                domain.ghost_cells().filter_map(|cell| alpha.site(cell, options.tolerance)),
+            );
+            if !bare {
+                youngs::reconstruct(&mesh, alpha, &mut sites[own..]);
+            }
+        }
+        let mut interface = Interface::new(&mesh, alpha, sites, slots);
+        let passes = workspace.run(options, &mut interface, domain, own, samples, progress)?;
+        samples.truncate(own);
+        Ok(passes)
+    }
 
-        for (site, sample) in interface.sites.iter().zip(samples) {
+    /// Adds what the borders contribute to the samples, and records them.
+    fn finish(&mut self) {
+        let Self { mesh, options, domain, sites, samples, estimate, .. } = self;
+        let Domain { mesh: working, walls, revolution, .. } = &*domain;
+        let reports_planes = options.normals.is_some() && !methods::starts_bare(options);
+        samples.par_iter_mut().zip(&*sites).with_min_len(1024).for_each(|(sample, site)| {
             if !sample.is_finite() {
                 *sample = Sample::of_plane(site, Status::Unresolved);
-            }
-            if options.normals.is_some() && !bare {
-                sample.normal = site.normal;
             }
             if site.normal_fell_back && sample.status == Status::Resolved {
                 sample.status = Status::Fallback;
             }
-            sample.area /= mesh.depth();
-            estimate.record(site, sample);
+            let cell = site.cell as usize;
+            // Height functions find no local size, and their cells are boxes.
+            let size = || if site.size > 0.0 { site.size } else { 1.2 * working.reach(cell) };
+            if !walls.is_empty() && sample.status != Status::Unresolved {
+                borders::add_contact_lines(
+                    walls,
+                    working.centroid(cell),
+                    size(),
+                    working.dimension(),
+                    sample,
+                );
+            }
+            if let Some(revolution) = revolution {
+                borders::add_hoop(revolution, size(), sample);
+            }
+            if reports_planes {
+                sample.normal = site.normal;
+            }
+        });
+        for (site, sample) in sites.iter().zip(samples) {
+            let Some(cell) = domain.own_cell(site.cell as usize) else { continue };
+            if working.flat().is_some() {
+                sample.area *= mesh.cell_volume(cell) / working.loaded_volume(site.cell as usize);
+            }
+            estimate.record(cell, sample);
         }
-        (estimate.summary.clamped, estimate.summary.passes) = (clamped, passes);
-        Ok(())
     }
 
     /// The interface of the last estimate as polygons: each cell's plane with its estimated normal.
     pub fn surface(&self) -> Surface {
         let planes = self.sites.iter().zip(&self.samples);
-        Surface::new(
-            &self.mesh,
-            planes.map(|(site, s)| (site.cell as usize, site.fraction, s.normal)).collect(),
-        )
+        let planes =
+            planes.map(|(site, sample)| (site.cell as usize, site.fraction, sample.normal));
+        let mut surface = Surface::new(&self.domain.mesh, planes.collect());
+        surface.cells =
+            surface.cells.iter().filter_map(|&cell| self.domain.own_cell(cell)).collect();
+        surface
     }
 
     /// The last estimate; all zeros before the first.

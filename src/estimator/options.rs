@@ -2,7 +2,7 @@
 
 use crate::interface::heights::MAX_ORDER;
 use crate::named::named;
-use crate::{Error, Result};
+use crate::{Axis, Error, Result};
 
 named! {
     /// How curvature is estimated.
@@ -84,6 +84,16 @@ pub struct Options {
     pub column_height: Option<usize>,
     /// A cell is an interface cell when `tolerance` < α < 1 − `tolerance`; 1e-6 by default.
     pub tolerance: f64,
+    /// The axes along which the box around the mesh repeats. Cyclic patches need no flag.
+    pub periodic: [bool; 3],
+    /// The coordinate axis about which a 2D mesh is revolved. Fractions are then those of each
+    /// cell's ring. A wedge of 3D cells is recognised without this.
+    pub axisymmetric: Option<Axis>,
+    /// The walls that are symmetry planes. A wall is a patch's name, or a side of the box around the
+    /// mesh: `xmin`, `xmax`, ... `zmax`.
+    pub symmetry: Vec<String>,
+    /// Walls, and the angle in degrees inside the fluid at which the interface should meet each.
+    pub contact_angles: Vec<(String, f64)>,
 }
 
 impl Default for Options {
@@ -97,6 +107,10 @@ impl Default for Options {
             order: None,
             column_height: None,
             tolerance: 1e-6,
+            periodic: [false; 3],
+            axisymmetric: None,
+            symmetry: Vec::new(),
+            contact_angles: Vec::new(),
         }
     }
 }
@@ -118,6 +132,10 @@ impl Options {
         let has_heights = self.method == Method::Hf || self.normals == Some(Normals::Hf);
         let fault = if !(0.0..0.5).contains(&self.tolerance) {
             format!("the tolerance must be at least 0 and below 0.5, not {}", self.tolerance)
+        } else if let Some((wall, angle)) =
+            self.contact_angles.iter().find(|(_, angle)| !(0.0..=180.0).contains(angle))
+        {
+            format!("the contact angle at {wall} must be from 0 to 180 degrees, not {angle}")
         } else if let Some(degree) = self.degree.filter(|degree| !(2..=4).contains(degree)) {
             format!("the degree must be 2, 3 or 4, not {degree}")
         } else if let Some(radius) = radius.filter(|radius| !(1.0..=20.0).contains(radius)) {

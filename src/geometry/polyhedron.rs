@@ -171,6 +171,14 @@ impl Polyhedron {
         self.origin = centre;
     }
 
+    /// Scales a prism's thickness along `axis` by 1 + `rate` · x. Its faces stay planar.
+    pub(crate) fn taper(&mut self, axis: Vec3, rate: Vec3) {
+        self.vertices
+            .iter_mut()
+            .for_each(|vertex| *vertex += axis * (axis.dot(vertex) * rate.dot(vertex)));
+        self.form.cuboid = false;
+    }
+
     fn set_faces<'a>(&mut self, faces: impl Iterator<Item = &'a [u32]>, mut centre: u32) {
         self.face_ends.clear();
         self.face_vertices.clear();

@@ -2,9 +2,12 @@
 
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 
+use super::halo::Halo;
 use super::{LANES, Site};
+use crate::Result;
+use crate::domain::Domain;
 use crate::geometry::Vec3;
-use crate::mesh::{Flat, Mesh};
+use crate::mesh::Flat;
 
 /// All that a fit knows of an interface cell.
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,33 +27,49 @@ pub(crate) struct Point {
     pub residual: f64,
 }
 
-/// One point for each site, in the sites' order.
+impl Point {
+    pub fn new(anchor: Vec3, normal: Vec3, weight: f64, confidence: f64) -> Self {
+        Self { anchor, position: anchor, normal, weight, confidence, moved: 0.0, residual: 0.0 }
+    }
+}
+
+/// One point for each site, in the sites' order, then their images and other ranks' points.
 #[derive(Default)]
 pub(crate) struct Cloud {
     pub points: Vec<Point>,
     /// In 2D the points lie on the mid-plane, and sample a curve.
     pub flat: Option<Flat>,
+    own: usize,
+    halo: Halo,
     tree: Option<ImmutableKdTree<f64, 3>>,
 }
 
 impl Cloud {
-    /// Becomes the cloud of the sites' centroids.
-    pub fn rebuild(&mut self, mesh: &Mesh, sites: &[Site]) {
-        self.flat = mesh.flat().copied();
+    /// Becomes the cloud of one point for each site. Points without weight are never found.
+    pub fn rebuild(
+        &mut self,
+        domain: &mut Domain,
+        sites: &[Site],
+        point: impl Fn(&Site) -> Point,
+    ) -> Result<()> {
+        self.flat = domain.mesh.flat().copied();
+        self.own = sites.len();
         self.points.clear();
-        self.points.extend(sites.iter().map(|site| Point {
-            anchor: site.centroid,
-            position: site.centroid,
-            normal: site.normal,
-            weight: site.area * site.trust,
-            confidence: site.trust,
-            moved: 0.0,
-            residual: 0.0,
-        }));
-        let anchors: Vec<[f64; 3]> = self.points.iter().map(|point| point.anchor.into()).collect();
-        self.tree = (!anchors.is_empty()).then(|| {
-            ImmutableKdTree::new_from_slice(&anchors).expect("a mesh has fewer than 2³² cells")
+        self.points.extend(sites.iter().map(point));
+        self.halo.connect(domain, sites, &self.points)?;
+        self.share(domain)?;
+        let weighty = (0..).zip(&self.points).filter(|(_, point)| point.weight > 0.0);
+        let entries: Vec<(u32, [f64; 3])> =
+            weighty.map(|(index, point)| (index, point.anchor.into())).collect();
+        self.tree = (!entries.is_empty()).then(|| {
+            ImmutableKdTree::new_from_entries(&entries).expect("a mesh has fewer than 2³² cells")
         });
+        Ok(())
+    }
+
+    /// Brings the images and the other ranks' points up to date.
+    pub fn share(&mut self, domain: &mut Domain) -> Result<()> {
+        self.halo.refresh(domain, &mut self.points, self.own)
     }
 
     /// The nearest point within `radius` of `centre` that passes a test.

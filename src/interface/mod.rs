@@ -4,9 +4,11 @@ mod band;
 mod cloud;
 mod distance;
 pub(crate) mod fan;
+mod halo;
 pub(crate) mod heights;
 mod order;
 mod rings;
+mod sampling;
 mod scan;
 mod surface;
 mod view;
@@ -16,6 +18,7 @@ pub(crate) use cloud::{Cloud, Point, Stencil};
 pub(crate) use distance::distances;
 pub(crate) use order::{LANES, order_in_clusters};
 pub(crate) use rings::Rings;
+pub(crate) use sampling::Sampling;
 pub(crate) use scan::{Fractions, scan};
 pub use surface::Surface;
 pub(crate) use view::{Interface, place_planes};
@@ -29,9 +32,18 @@ pub(crate) struct Site {
     pub fraction: f64,
     /// The local cell size, in which radii are measured.
     pub size: f64,
+    /// How many cells around here fill a cube of that size: about their aspect ratio.
+    pub crowding: f64,
+    /// See [`Site::draw_at`].
+    pub draw: f64,
+    /// The direction in which the fractions of the cells around fall, by their covariance with the
+    /// centroids. Unlike the gradient, it does not stress the thin direction.
+    pub downhill: Vec3,
     /// From 0 to 1, how surely both fluids meet here. Wisps and the tails of a smeared interface,
     /// with no cell near that is mostly of the other fluid, have none.
     pub trust: f64,
+    /// No cell around holds one fluid alone, though this one holds plenty of both.
+    pub smeared: bool,
     pub normal: Vec3,
     /// Of the plane's polygon.
     pub centroid: Vec3,

@@ -12,22 +12,38 @@ const CHUNK: usize = 1 << 14;
 
 /// A checked field, read clamped to 0..=1.
 #[derive(Clone, Copy)]
-pub(crate) struct Fractions<'a>(&'a [f64]);
+pub(crate) struct Fractions<'a>(pub &'a [f64]);
 
 impl Fractions<'_> {
     #[inline]
     pub fn at(&self, cell: usize) -> f64 {
         self.0[cell].clamp(0.0, 1.0)
     }
+
+    /// A bare site for the cell, if it is an interface cell.
+    #[inline]
+    pub fn site(&self, cell: usize, tolerance: f64) -> Option<Site> {
+        let fraction = self.0[cell];
+        is_mixed(fraction, tolerance).then(|| Site {
+            cell: cell as u32,
+            fraction,
+            ..Site::default()
+        })
+    }
 }
 
-/// Fills `sites` with the interface cells, in the mesh's order. Also counts the overshoots.
-pub(crate) fn scan<'a>(
+#[inline]
+fn is_mixed(fraction: f64, tolerance: f64) -> bool {
+    tolerance < fraction && fraction < 1.0 - tolerance
+}
+
+/// Fills `sites` with the interface cells, in the mesh's order. Returns the number of overshoots.
+pub(crate) fn scan(
     mesh: &Mesh,
-    alpha: &'a [f64],
+    alpha: &[f64],
     tolerance: f64,
     sites: &mut Vec<Site>,
-) -> Result<(Fractions<'a>, usize)> {
+) -> Result<usize> {
     if alpha.len() != mesh.cell_count() {
         return Err(Error::Field(format!(
             "the field has {} values, but the mesh has {} cells",
@@ -44,7 +60,7 @@ pub(crate) fn scan<'a>(
             for (cell, &value) in (chunk * CHUNK + block * 8..).zip(values) {
                 if value == 0.0 || value == 1.0 || !mesh.is_active(cell) {
                     continue;
-                } else if tolerance < value && value < 1.0 - tolerance {
+                } else if is_mixed(value, tolerance) {
                     mixed.push(cell as u32);
                 } else if !(-OVERSHOOT..=1.0 + OVERSHOOT).contains(&value) {
                     return Err(cell);
@@ -66,8 +82,9 @@ pub(crate) fn scan<'a>(
             ))
         })?;
         overshoots += clamped;
-        let site = |cell: u32| Site { cell, fraction: alpha[cell as usize], ..Site::default() };
-        sites.extend(mixed.into_iter().map(site));
+        sites.extend(
+            mixed.into_iter().filter_map(|cell| Fractions(alpha).site(cell as usize, tolerance)),
+        );
     }
-    Ok((Fractions(alpha), overshoots))
+    Ok(overshoots)
 }

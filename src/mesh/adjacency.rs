@@ -1,32 +1,94 @@
-//! The cells around each point.
+//! The cells around each point, across duplicated points too.
+
+use kiddo::{ImmutableKdTree, SquaredEuclidean};
+use rayon::prelude::*;
+
+use super::Unstructured;
 
 #[derive(Debug, Default)]
 pub(super) struct Adjacency {
     starts: Vec<usize>,
     cells: Vec<u32>,
+    /// For each point, the first point in the same place. Empty when there are no duplicates.
+    original: Vec<u32>,
 }
 
 impl Adjacency {
-    /// From each cell's corners, by a counting sort.
+    /// From each cell's corners.
     pub fn new<'a>(points: usize, cells: usize, corners: impl Fn(usize) -> &'a [u32]) -> Self {
+        Self::sorted(points, cells, corners, Vec::new())
+    }
+
+    /// Of a mesh's active cells, with points in the same place taken as one.
+    pub fn welded(mesh: &Unstructured) -> Self {
+        let corners = |cell: usize| if mesh.volumes[cell] > 0.0 { mesh.corners(cell) } else { &[] };
+        let (points, cells) = (mesh.points.len(), mesh.cells.len());
+        let apart = Self::new(points, cells, corners);
+        apart
+            .duplicates(mesh)
+            .map_or(apart, |original| Self::sorted(points, cells, corners, original))
+    }
+
+    /// A counting sort.
+    fn sorted<'a>(
+        points: usize,
+        cells: usize,
+        corners: impl Fn(usize) -> &'a [u32],
+        original: Vec<u32>,
+    ) -> Self {
+        let slot = |point: u32| *original.get(point as usize).unwrap_or(&point) as usize;
         let mut starts = vec![0; points + 1];
-        (0..cells).flat_map(&corners).for_each(|&point| starts[point as usize] += 1);
+        (0..cells).flat_map(&corners).for_each(|&point| starts[slot(point)] += 1);
         for point in 0..points {
             starts[point + 1] += starts[point];
         }
         let mut list = vec![0; starts[points]];
         for cell in (0..cells).rev() {
             for &point in corners(cell) {
-                starts[point as usize] -= 1;
-                list[starts[point as usize]] = cell as u32;
+                starts[slot(point)] -= 1;
+                list[starts[slot(point)]] = cell as u32;
             }
         }
-        Self { starts, cells: list }
+        Self { starts, cells: list, original }
+    }
+
+    /// Pieces, blocks and periodic images repeat the points along their borders. Two points are one
+    /// when they are far closer than the thinnest cell beside them is thick.
+    fn duplicates(&self, mesh: &Unstructured) -> Option<Vec<u32>> {
+        let border: Vec<u32> = mesh
+            .border_points()
+            .into_iter()
+            .zip(0..)
+            .filter_map(|(on, p)| on.then_some(p))
+            .collect();
+        let places: Vec<[f64; 3]> =
+            border.iter().map(|&point| mesh.points[point as usize]).collect();
+        let tree: ImmutableKdTree<f64, 3> =
+            ImmutableKdTree::new_from_slice(&places).ok().filter(|_| !places.is_empty())?;
+        let first_there = |(&point, place): (&u32, &[f64; 3])| {
+            let thickness =
+                self.cells_at(point).iter().map(|&cell| mesh.least_thickness(cell as usize));
+            let tolerance = 1e-3 * thickness.fold(f64::MAX, f64::min);
+            let mut first = point;
+            let near = tree.query(place).within::<SquaredEuclidean<f64>>(tolerance * tolerance);
+            near.unsorted().visit(|found| first = first.min(border[found.item as usize]));
+            (first != point).then_some((point, first))
+        };
+        let repeats: Vec<(u32, u32)> =
+            (&border, &places).into_par_iter().filter_map(first_there).collect();
+        (!repeats.is_empty()).then(|| {
+            let mut original: Vec<u32> = (0..mesh.points.len() as u32).collect();
+            repeats
+                .iter()
+                .for_each(|&(point, first)| original[point as usize] = original[first as usize]);
+            original
+        })
     }
 
     /// Ascending.
     #[inline]
     pub fn cells_at(&self, point: u32) -> &[u32] {
-        &self.cells[self.starts[point as usize]..self.starts[point as usize + 1]]
+        let point = *self.original.get(point as usize).unwrap_or(&point) as usize;
+        &self.cells[self.starts[point]..self.starts[point + 1]]
     }
 }

@@ -3,6 +3,7 @@
 use crate::geometry::faces;
 
 pub(crate) const TRIANGLE_STRIP: u8 = 6;
+pub(crate) const POLYGON: u8 = 7;
 pub(crate) const PIXEL: u8 = 8;
 pub(crate) const QUADRILATERAL: u8 = 9;
 pub(crate) const TETRAHEDRON: u8 = 10;

@@ -239,7 +239,7 @@ impl Grid {
     }
 
     /// The number of points along each axis, as a file lists them.
-    pub(super) fn point_shape(&self, flat: Option<&Flat>) -> [usize; 3] {
+    pub fn point_shape(&self, flat: Option<&Flat>) -> [usize; 3] {
         let in_plane = |k: usize| flat.is_some_and(|flat| flat.polygons && flat.axis[k] == 1.0);
         [0, 1, 2].map(|k| if in_plane(k) { 1 } else { self.nodes[k].len() })
     }

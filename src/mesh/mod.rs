@@ -1,20 +1,28 @@
 //! Meshes: flat arrays of points and cells, and what is derived from them.
 
 mod adjacency;
+mod border;
 pub(crate) mod cell_type;
 mod cells;
 mod flat;
 pub mod generate;
 mod grid;
+mod patch;
+mod revolution;
 mod unstructured;
 
 use std::sync::{Arc, OnceLock};
 
+use rayon::prelude::*;
 use smallvec::SmallVec;
 
+pub(crate) use border::Extension;
 pub use cells::Cells;
 pub(crate) use flat::Flat;
 pub(crate) use grid::Grid;
+pub(crate) use patch::Facet;
+pub use patch::{Boundary, Patch};
+pub(crate) use revolution::{Revolution, Wedge};
 
 use crate::Result;
 use crate::geometry::{Polyhedron, Vec3};
@@ -28,12 +36,18 @@ use unstructured::Unstructured;
 /// Polygons in one plane, and 3D cells in a single layer, make a 2D mesh. Boxes that form a
 /// rectilinear grid are recognised as one, in whatever order they come.
 #[derive(Clone, Debug)]
-pub struct Mesh(Arc<Shared>);
+pub struct Mesh {
+    shared: Arc<Shared>,
+    patches: Arc<[Patch]>,
+    /// See [`Mesh::revolved`].
+    revolution: Option<Revolution>,
+}
 
 #[derive(Debug)]
 struct Shared {
     storage: Storage,
     flat: Option<Flat>,
+    wedge: Option<Wedge>,
     /// Of the cells as they are loaded.
     bounds: [Vec3; 2],
     volume: f64,
@@ -66,8 +80,11 @@ impl Mesh {
         // In blocks, so that rounding does not build up over millions of cells.
         let volume = listed.volumes.chunks(1024).map(|block| block.iter().sum::<f64>()).sum();
         let active = listed.volumes.iter().filter(|&&volume| volume > 0.0).count();
+        let corners = || listed.active().flat_map(|cell| listed.corner_points(cell));
+        let wedge =
+            if flat.is_none() && active > 8 { Wedge::recognise(bounds, corners()) } else { None };
         let storage = Storage::Listed(Box::new(listed), grid);
-        Ok(Self(Arc::new(Shared { storage, flat, bounds, volume, active })))
+        Ok(Self::plain(Shared { storage, flat, wedge, bounds, volume, active }))
     }
 
     /// The rectilinear grid between these ascending coordinates, numbered with x fastest. Its cells
@@ -79,12 +96,16 @@ impl Mesh {
             [Vec3::from_fn(|k, _| grid.nodes[k][0]), Vec3::from_fn(|k, _| grid.nodes[k][shape[k]])];
         let (volume, active) = ((bounds[1] - bounds[0]).product(), grid.places());
         let storage = Storage::Implicit(grid, OnceLock::new());
-        Ok(Self(Arc::new(Shared { storage, flat, bounds, volume, active })))
+        Ok(Self::plain(Shared { storage, flat, wedge: None, bounds, volume, active }))
+    }
+
+    fn plain(shared: Shared) -> Self {
+        Self { shared: Arc::new(shared), patches: Arc::default(), revolution: None }
     }
 
     /// The number of cells, which is the length of every per-cell array.
     pub fn cell_count(&self) -> usize {
-        match &self.0.storage {
+        match &self.shared.storage {
             Storage::Listed(listed, _) => listed.cells.len(),
             Storage::Implicit(grid, _) => grid.places(),
         }
@@ -92,12 +113,12 @@ impl Mesh {
 
     /// The number of cells that take part.
     pub fn active_cell_count(&self) -> usize {
-        self.0.active
+        self.shared.active
     }
 
     /// The number of points.
     pub fn point_count(&self) -> usize {
-        match &self.0.storage {
+        match &self.shared.storage {
             Storage::Listed(listed, _) => listed.points.len(),
             Storage::Implicit(grid, _) => grid.point_shape(self.flat()).iter().product(),
         }
@@ -105,7 +126,7 @@ impl Mesh {
 
     /// The number of dimensions in which the interface can curve: 2 or 3.
     pub fn dimension(&self) -> usize {
-        if self.0.flat.is_some() { 2 } else { 3 }
+        if self.flat_axis().is_some() { 2 } else { 3 }
     }
 
     /// Whether the cells are the boxes of a rectilinear grid, as height functions need.
@@ -132,12 +153,12 @@ impl Mesh {
 
     /// The total volume, or the total area of a mesh of polygons.
     pub fn volume(&self) -> f64 {
-        self.0.volume / self.depth()
+        self.shared.volume / self.depth()
     }
 
     /// The lowest and the highest corner of the box around the cells.
     pub fn bounds(&self) -> [[f64; 3]; 2] {
-        let [low, high] = self.0.bounds;
+        let [low, high] = self.shared.bounds;
         let added = self.flat().filter(|flat| flat.polygons);
         let added = added.map_or(Vec3::zeros(), |flat| 0.5 * flat.thickness * flat.axis.abs());
         let low = low + added;
@@ -147,14 +168,43 @@ impl Mesh {
     /// The mean cell size h: the cube root of the mean cell volume, or in 2D the square root of the
     /// mean cell area.
     pub fn spacing(&self) -> f64 {
-        let mean = self.0.volume / self.0.active as f64;
+        let mean = self.shared.volume / self.shared.active as f64;
         self.flat().map_or(mean.cbrt(), |flat| (mean / flat.thickness).sqrt())
     }
 
     /// How a 2D mesh lies in space.
     #[inline]
     pub(crate) fn flat(&self) -> Option<&Flat> {
-        self.0.flat.as_ref()
+        self.shared.flat.as_ref()
+    }
+
+    /// The wedge that the cells form, if they do.
+    pub(crate) fn wedge(&self) -> Option<&Wedge> {
+        self.shared.wedge.as_ref()
+    }
+
+    /// The direction across a 2D mesh or a wedge.
+    pub(crate) fn flat_axis(&self) -> Option<Vec3> {
+        self.flat().map(|flat| flat.axis).or(self.wedge().map(|wedge| Vec3::ith(wedge.across, 1.0)))
+    }
+
+    /// Whether the mesh is a grid that was given by its coordinates.
+    pub(crate) fn is_implicit(&self) -> bool {
+        matches!(self.shared.storage, Storage::Implicit(..))
+    }
+
+    /// The greatest [`Mesh::reach`] of any cell.
+    pub(crate) fn greatest_reach(&self) -> f64 {
+        if let Storage::Implicit(grid, _) = &self.shared.storage {
+            let widest = |k: usize| {
+                (0..grid.shape()[k]).max_by(|&a, &b| grid.width(k, a).total_cmp(&grid.width(k, b)))
+            };
+            return grid
+                .cell_at([0, 1, 2].map(|k| widest(k).unwrap_or(0)))
+                .map_or(0.0, |cell| self.reach(cell));
+        }
+        let cells = (0..self.cell_count()).into_par_iter().filter(|&cell| self.is_active(cell));
+        cells.map(|cell| self.reach(cell)).reduce(|| 0.0, f64::max)
     }
 
     /// The thickness that loading gives to polygons, and otherwise 1. Volumes and areas of loaded
@@ -166,7 +216,7 @@ impl Mesh {
 
     #[inline]
     pub(crate) fn grid(&self) -> Option<&Grid> {
-        match &self.0.storage {
+        match &self.shared.storage {
             Storage::Listed(_, grid) => grid.as_ref(),
             Storage::Implicit(grid, _) => Some(grid),
         }
@@ -175,7 +225,7 @@ impl Mesh {
     /// Whether a cell takes part.
     #[inline]
     pub(crate) fn is_active(&self, cell: usize) -> bool {
-        match &self.0.storage {
+        match &self.shared.storage {
             Storage::Listed(listed, _) => listed.volumes[cell] > 0.0,
             Storage::Implicit(..) => true,
         }
@@ -184,7 +234,7 @@ impl Mesh {
     /// The volume of a cell as [`Mesh::load`] gives it.
     #[inline]
     pub(crate) fn loaded_volume(&self, cell: usize) -> f64 {
-        match &self.0.storage {
+        match &self.shared.storage {
             Storage::Listed(listed, _) => listed.volumes[cell],
             Storage::Implicit(grid, _) => grid.cuboid(cell).1.product(),
         }
@@ -192,7 +242,7 @@ impl Mesh {
 
     #[inline]
     pub(crate) fn centroid(&self, cell: usize) -> Vec3 {
-        match &self.0.storage {
+        match &self.shared.storage {
             Storage::Listed(listed, _) => listed.centroids[cell],
             Storage::Implicit(grid, _) => grid.cuboid(cell).0,
         }
@@ -201,7 +251,7 @@ impl Mesh {
     /// The distance from an active cell's centroid to its farthest corner; in 2D, within the plane.
     pub(crate) fn reach(&self, cell: usize) -> f64 {
         let length2 = |arm: Vec3| self.flat().map_or(arm, |flat| flat.flatten(arm)).norm_squared();
-        match &self.0.storage {
+        match &self.shared.storage {
             Storage::Listed(listed, _) => {
                 let arms = listed.corner_points(cell).map(|corner| corner - listed.centroids[cell]);
                 arms.map(length2).fold(0.0, f64::max).sqrt()
@@ -221,7 +271,7 @@ impl Mesh {
     }
 
     fn lists(&self) -> (&[[f64; 3]], &Cells) {
-        match &self.0.storage {
+        match &self.shared.storage {
             Storage::Listed(listed, _) => (&listed.points, &listed.cells),
             Storage::Implicit(grid, lists) => {
                 let (points, cells) = lists.get_or_init(|| grid.expand(self.flat()));
@@ -233,18 +283,21 @@ impl Mesh {
     /// Makes `polyhedron` this active cell, with its origin at the centroid. Reuses its buffers.
     #[inline]
     pub(crate) fn load(&self, cell: usize, polyhedron: &mut Polyhedron) {
-        match &self.0.storage {
+        match &self.shared.storage {
             Storage::Listed(listed, _) => listed.load(cell, polyhedron),
             Storage::Implicit(grid, _) => {
                 let (centre, sides) = grid.cuboid(cell);
                 polyhedron.load_cuboid(centre, sides);
             }
         }
+        if let (Some(revolution), Some(flat)) = (&self.revolution, self.flat()) {
+            polyhedron.taper(flat.axis, revolution.outward / revolution.radius(polyhedron.origin));
+        }
     }
 
     /// Builds what [`Mesh::for_each_around`] needs, so that its first call is like any other.
     pub(crate) fn prepare(&self) {
-        if let Storage::Listed(listed, None) = &self.0.storage {
+        if let Storage::Listed(listed, None) = &self.shared.storage {
             listed.adjacency();
         }
     }
@@ -252,7 +305,7 @@ impl Mesh {
     /// The corners of a cell of a mesh that is not a grid.
     #[inline]
     pub(crate) fn corners(&self, cell: usize) -> &[u32] {
-        match &self.0.storage {
+        match &self.shared.storage {
             Storage::Listed(listed, _) => listed.corners(cell),
             Storage::Implicit(..) => &[],
         }
@@ -261,7 +314,7 @@ impl Mesh {
     /// The cells at one of those corners.
     #[inline]
     pub(crate) fn cells_at(&self, corner: u32) -> &[u32] {
-        match &self.0.storage {
+        match &self.shared.storage {
             Storage::Listed(listed, _) => listed.adjacency().cells_at(corner),
             Storage::Implicit(..) => &[],
         }
@@ -269,7 +322,7 @@ impl Mesh {
 
     /// Adds the cells that share a corner with any of `cells`, and sorts them.
     pub(crate) fn grow(&self, cells: &mut Vec<usize>) {
-        if let Storage::Listed(listed, None) = &self.0.storage {
+        if let Storage::Listed(listed, None) = &self.shared.storage {
             let mut corners: SmallVec<[u32; 512]> =
                 cells.iter().flat_map(|&cell| listed.corners(cell)).copied().collect();
             corners.sort_unstable();
@@ -295,7 +348,7 @@ impl Mesh {
     /// visited several times; the `corners` of its visits add up to the corners that it shares.
     #[inline]
     pub(crate) fn for_each_around(&self, cell: usize, mut visit: impl FnMut(Neighbour)) {
-        match &self.0.storage {
+        match &self.shared.storage {
             Storage::Listed(_, Some(grid)) | Storage::Implicit(grid, _) => {
                 grid.for_each_around(cell, visit)
             }

@@ -87,7 +87,7 @@ impl Unstructured {
         Ok(())
     }
 
-    fn active(&self) -> impl Iterator<Item = usize> + Clone {
+    pub fn active(&self) -> impl Iterator<Item = usize> + Clone {
         (0..self.cells.len()).filter(|&cell| self.volumes[cell] > 0.0)
     }
 
@@ -128,11 +128,7 @@ impl Unstructured {
     }
 
     pub fn adjacency(&self) -> &Adjacency {
-        self.adjacency.get_or_init(|| {
-            Adjacency::new(self.points.len(), self.cells.len(), |cell| {
-                if self.volumes[cell] > 0.0 { self.corners(cell) } else { &[] }
-            })
-        })
+        self.adjacency.get_or_init(|| Adjacency::welded(self))
     }
 
     #[inline]
@@ -162,7 +158,7 @@ impl Unstructured {
     }
 
     #[inline]
-    fn cell_type(&self, cell: usize) -> &'static CellType {
+    pub fn cell_type(&self, cell: usize) -> &'static CellType {
         CellType::of(self.cells.types[cell]).expect("`check` has seen every type")
     }
 
@@ -178,21 +174,25 @@ impl Unstructured {
     }
 
     #[inline]
-    pub fn corner_points(&self, cell: usize) -> impl Iterator<Item = Vec3> {
+    pub fn corner_points(&self, cell: usize) -> impl Iterator<Item = Vec3> + Clone {
         self.corners(cell).iter().map(|&point| self.points[point as usize].into())
     }
 
     /// The corners of a surface cell, in order around it.
-    fn polygon(&self, cell: usize) -> Loop {
-        let corners: Loop = self.corner_points(cell).collect();
+    pub fn outline(&self, cell: usize) -> SmallVec<[u32; 16]> {
+        let corners = self.corners(cell);
         if !matches!(self.cells.types[cell], PIXEL | TRIANGLE_STRIP) {
-            return corners;
+            return corners.into();
         }
         corners.iter().step_by(2).chain(corners[1..].iter().step_by(2).rev()).copied().collect()
     }
 
+    fn polygon(&self, cell: usize) -> Loop {
+        self.outline(cell).iter().map(|&point| self.points[point as usize].into()).collect()
+    }
+
     /// The corners of a cell as it is loaded.
-    fn solid_corners(&self, cell: usize) -> SmallVec<[Vec3; 64]> {
+    pub fn solid_corners(&self, cell: usize) -> SmallVec<[Vec3; 64]> {
         match self.flat.filter(|flat| flat.polygons) {
             Some(flat) => SmallVec::from_slice(&flat.extrude(&self.polygon(cell))),
             None => self.corner_points(cell).collect(),
@@ -200,13 +200,13 @@ impl Unstructured {
     }
 
     #[inline]
-    fn polyhedron_faces(&self, cell: usize) -> impl Iterator<Item = &[u32]> + Clone {
+    pub fn polyhedron_faces(&self, cell: usize) -> impl Iterator<Item = &[u32]> + Clone {
         let offsets = &self.cells.face_offsets;
         self.cells.face_range(cell).map(|face| &self.local_faces[offsets[face]..offsets[face + 1]])
     }
 }
 
-fn box_around(points: &[Vec3]) -> [Vec3; 2] {
+pub(super) fn box_around(points: &[Vec3]) -> [Vec3; 2] {
     let empty = [Vec3::repeat(f64::MAX), Vec3::repeat(f64::MIN)];
     points.iter().fold(empty, |[low, high], point| [low.inf(point), high.sup(point)])
 }

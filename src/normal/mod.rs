@@ -7,5 +7,6 @@ mod improve;
 pub(crate) mod lvira;
 pub(crate) mod modified_swartz;
 pub(crate) mod plic_rdf;
+pub(crate) mod stretched;
 pub(crate) mod swartz;
 pub(crate) mod youngs;

@@ -13,7 +13,11 @@ use crate::mesh::{Flat, Mesh};
 pub(crate) fn reconstruct(mesh: &Mesh, alpha: Fractions, sites: &mut [Site]) {
     place_planes(mesh, sites, |_, site| {
         let around = Neighbourhood::new(mesh, site.cell as usize, |cell| alpha.at(cell));
-        site.size = around.size(mesh.flat());
+        (site.size, site.crowding) = around.size(mesh.flat());
+        site.draw = Site::draw_at(mesh.centroid(site.cell as usize), site.size);
+        site.downhill = -around.trend;
+        site.smeared =
+            (0.2..=0.8).contains(&site.fraction) && around.range.0.min(1.0 - around.range.1) > 1e-3;
         site.trust = ramp(around.range.1.min(1.0 - around.range.0), (0.1, 0.3));
         around.normal(mesh.flat())
     });
@@ -86,7 +90,8 @@ impl Neighbourhood {
     /// The side of a cube for cubes, and the long side for flat cells and needles. It is read from
     /// the neighbourhood, where random shapes average out and only the mesh's own stretch remains.
     /// Tetrahedra reach further than cubes of their volume, and get about 1.2 times that side.
-    fn size(&self, flat: Option<&Flat>) -> f64 {
+    /// Also returns [`Site::crowding`].
+    fn size(&self, flat: Option<&Flat>) -> (f64, f64) {
         // For cubes the spread is h²/2 in every direction. Σλ²/Σλ stands in for the largest one.
         let (trace, squares) = (self.spread.trace(), self.spread.norm_squared());
         let reach = (2.0 * squares / trace).sqrt();
@@ -95,6 +100,8 @@ impl Neighbourhood {
             Some(flat) => (self.mean_volume / flat.thickness, 2.0 * (trace * trace - squares), 2.0),
         };
         let fullness = (measure * measure / spanned.abs()).powf(1.0 / (3.0 * dimension));
-        if reach > 0.0 { reach * fullness.min(1.4) } else { measure.powf(1.0 / dimension) }
+        let size =
+            if reach > 0.0 { reach * fullness.min(1.4) } else { measure.powf(1.0 / dimension) };
+        (size, size * size * if flat.is_some() { 1.0 } else { size } / measure)
     }
 }

@@ -43,13 +43,17 @@ fn scale(function: Function, at: Vec3) -> f64 {
         })
     };
     let mut step = (1e-8 * at.amax()).max(1e-11);
-    let mut before = slopes(step);
+    let (mut before, mut change) = (slopes(step), 0.0);
     for _ in 0..18 {
         let next = slopes(4.0 * step);
-        let steady = (next - before).norm() <= 0.2 * next.norm();
+        // While the function is nearly linear the change grows with the step. Once it stops, the step
+        // has passed the wavelength of a ripple, however small that is beside the slope.
+        let last_change = std::mem::replace(&mut change, (next - before).norm());
+        let rippled = change < 2.0 * last_change && last_change > 1e-3 * next.norm();
+        let steady = change <= 0.2 * next.norm() && !rippled;
         // Differences that rounding has spoilt say nothing yet.
         if !steady && before.amax() * step >= 1e-12 * centre.abs() {
-            break;
+            return if rippled { 0.25 * step } else { step };
         }
         (step, before) = (4.0 * step, next);
     }

@@ -32,7 +32,7 @@ mod surfaces;
 use rayon::prelude::*;
 
 use crate::geometry::{Frame, Paraboloid, Plane, Polyhedron, Vec3};
-use crate::{Mesh, Result};
+use crate::{Axis, Mesh, Result};
 use ellipsoid::Ellipsoid;
 use implicit::Implicit;
 use quadric::Quadric;
@@ -163,6 +163,12 @@ impl Shape {
             })
         };
         (0..mesh.cell_count()).into_par_iter().map_init(Polyhedron::default, fraction).collect()
+    }
+
+    /// On a 2D mesh revolved about a coordinate axis, the fraction of each cell's ring that the
+    /// shape's section fills when it is revolved too.
+    pub fn ring_fractions(&self, mesh: &Mesh, axis: Axis) -> Result<Vec<f64>> {
+        Ok(self.fractions(&mesh.clone().revolved(Some(mesh.revolution_about(axis as usize)?))))
     }
 
     /// The fraction of one cell that the shape fills.

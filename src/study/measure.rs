@@ -1,5 +1,4 @@
 //! What studies share: observed orders, perturbed fractions and timings.
-#![allow(dead_code)]
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;

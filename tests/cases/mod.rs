@@ -73,3 +73,22 @@ pub fn errors(mesh: &Mesh, shape: &Shape, options: Options) -> Accuracy {
 pub fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
     (0..3).map(|k| (a[k] - b[k]).powi(2)).sum::<f64>().sqrt()
 }
+
+/// A grid of the unit box whose coordinates, `counts` intervals along each axis, pass through `map`.
+pub fn grid(counts: [usize; 3], map: impl Fn(f64) -> f64) -> Mesh {
+    let [x, y, z] = counts.map(|n| (0..=n).map(|i| map(i as f64 / n as f64)).collect::<Vec<_>>());
+    Mesh::rectilinear(&x, &y, &z).unwrap()
+}
+
+/// Cubes and gmsh tetrahedra, with about 27 cells a side.
+pub fn cubes_and_tetrahedra() -> [Mesh; 2] {
+    [generate::hexahedra(27).unwrap(), gmsh([2; 3], |point| point)]
+}
+
+/// The root mean square and the largest size of some errors, of which there must be a few.
+pub fn norms(errors: impl IntoIterator<Item = f64>) -> (f64, f64) {
+    let errors: Vec<f64> = errors.into_iter().map(f64::abs).collect();
+    assert!(errors.len() >= 5, "only {} values", errors.len());
+    let mean_square = errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64;
+    (mean_square.sqrt(), errors.into_iter().fold(0.0, f64::max))
+}

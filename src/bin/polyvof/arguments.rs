@@ -6,7 +6,7 @@ use std::str::FromStr;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use polyvof::io::{Dataset, Fractions};
-use polyvof::{Error, Method, Normals, Options};
+use polyvof::{Axis, Error, Method, Normals, Options};
 
 /// Arguments that parse, but are out of range or do not go together.
 #[derive(Debug, thiserror::Error)]
@@ -70,6 +70,18 @@ pub struct Estimation {
     #[arg(long, value_name = "T", default_value_t = Options::default().tolerance,
           allow_negative_numbers = true)]
     tolerance: f64,
+    /// The axes along which the box around the mesh repeats, such as xy
+    #[arg(long, value_name = "xyz", value_parser = axes, help_heading = "Borders")]
+    periodic: Option<[bool; 3]>,
+    /// The axis about which a 2D mesh is revolved
+    #[arg(long, value_name = "AXIS", value_parser = choice(Axis::ALL, Axis::name), help_heading = "Borders")]
+    axisymmetric: Option<Axis>,
+    /// A symmetry plane: a patch's name, or xmin, xmax, ... zmax. May be repeated
+    #[arg(long, value_name = "WALL", help_heading = "Borders")]
+    symmetry: Vec<String>,
+    /// The angle inside the fluid at which the interface should meet a wall. May be repeated
+    #[arg(long, value_name = "WALL=DEGREES", value_parser = contact_angle, help_heading = "Borders")]
+    contact_angle: Vec<(String, f64)>,
 }
 
 impl Estimation {
@@ -82,9 +94,28 @@ impl Estimation {
         options.order = self.order;
         options.column_height = self.column_height;
         options.tolerance = self.tolerance;
+        options.periodic = self.periodic.unwrap_or_default();
+        options.axisymmetric = self.axisymmetric;
+        options.symmetry.clone_from(&self.symmetry);
+        options.contact_angles.clone_from(&self.contact_angle);
         options.check()?;
         Ok(options)
     }
+}
+
+fn axes(text: &str) -> Result<[bool; 3], Error> {
+    let mut chosen = [false; 3];
+    for letter in text.chars().filter(|&letter| letter != ',') {
+        chosen[letter.to_ascii_lowercase().to_string().parse::<Axis>()? as usize] = true;
+    }
+    Ok(chosen)
+}
+
+fn contact_angle(text: &str) -> Result<(String, f64), &'static str> {
+    let parsed = text
+        .rsplit_once('=')
+        .and_then(|(wall, angle)| Some((wall.into(), angle.trim().parse().ok()?)));
+    parsed.ok_or("write the wall and the angle in degrees, such as ymin=60")
 }
 
 /// Parses one of `all` by its name, and lists the names in the help.

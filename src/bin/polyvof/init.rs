@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 use polyvof::io::{Array, check_output};
 use polyvof::shape::Shape;
-use polyvof::{Error, Options};
+use polyvof::{Axis, Error, Options};
 
 use crate::Outcome;
-use crate::arguments::BadUsage;
+use crate::arguments::{BadUsage, choice};
 use crate::console::{self, number, stage};
 
 /// Fill a mesh with the volume fractions of a shape
@@ -23,6 +23,9 @@ pub struct Arguments {
     /// Put the fluid outside the shapes, which makes them bubbles
     #[arg(long)]
     invert: bool,
+    /// Give the fractions of the rings that a 2D mesh's cells sweep about this axis
+    #[arg(long, value_name = "AXIS", value_parser = choice(Axis::ALL, Axis::name))]
+    axisymmetric: Option<Axis>,
     /// The name of the cell array to write
     #[arg(long, value_name = "NAME", default_value = "alpha",
           value_parser = clap::builder::NonEmptyStringValueParser::new())]
@@ -40,13 +43,16 @@ pub fn parse_shape(text: &str) -> Outcome<Shape> {
     })
 }
 
-pub fn run(Arguments { mesh, shape, invert, field, output }: &Arguments) -> Outcome {
+pub fn run(Arguments { mesh, shape, invert, axisymmetric, field, output }: &Arguments) -> Outcome {
     let parts = shape.iter().map(|text| parse_shape(text)).collect::<Outcome<Vec<_>>>()?;
     let shape = if *invert { Shape::union(parts).complement() } else { Shape::union(parts) };
     check_output(output, "vtu")?;
     let (mut dataset, _) = stage("reading", |_| polyvof::io::read(mesh))?;
     let mesh = dataset.mesh().clone();
-    let (alpha, _) = stage("filling", |_| Ok::<_, Error>(shape.fractions(&mesh)))?;
+    let (alpha, _) = stage("filling", |_| match axisymmetric {
+        Some(axis) => shape.ring_fractions(&mesh, *axis),
+        None => Ok(shape.fractions(&mesh)),
+    })?;
 
     let volume: f64 = alpha.iter().enumerate().map(|(cell, a)| a * mesh.cell_volume(cell)).sum();
     let tolerance = Options::default().tolerance;

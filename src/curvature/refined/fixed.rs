@@ -7,6 +7,8 @@ use crate::interface::Site;
 /// The quadratic passes that need planes only.
 const START: usize = 2;
 
+const MOST_WIDENING: f64 = 2.5;
+
 pub(crate) struct Refined {
     degree: usize,
     /// In local cell sizes.
@@ -14,7 +16,8 @@ pub(crate) struct Refined {
 }
 
 impl Refined {
-    pub fn new(degree: usize, radius: Option<f64>) -> Self {
+    pub fn new(degree: Option<usize>, radius: Option<f64>) -> Self {
+        let degree = degree.unwrap_or(4);
         Self { degree, radius: radius.unwrap_or([2.5, 3.0, 3.5][degree - 2]) }
     }
 }
@@ -22,6 +25,10 @@ impl Refined {
 impl Policy for Refined {
     fn limit(&self) -> usize {
         50
+    }
+
+    fn widest(&self) -> f64 {
+        self.radius * MOST_WIDENING
     }
 
     fn pass(&self, number: usize) -> Pass {
@@ -37,7 +44,7 @@ impl Policy for Refined {
         }
         // A lopsided stencil can feed a cell's error back to it undamped. A wider one does not.
         if number > START + 2 && state.contraction > 0.6 {
-            state.widening = (state.widening * 1.1).min(2.5);
+            state.widening = (state.widening * 1.1).min(MOST_WIDENING);
         }
         state.radius = self.radius * site.size * state.widening;
         // At degree 4 the bend changes only the terms beyond the fit, and makes them smaller.

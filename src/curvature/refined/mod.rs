@@ -9,6 +9,7 @@
 //!
 //! A [`Policy`] chooses the degree, the radius and when to stop.
 
+mod droplet;
 mod fit;
 mod fixed;
 mod place;
@@ -16,6 +17,9 @@ mod state;
 
 use rayon::prelude::*;
 
+use crate::Result;
+use crate::domain::Domain;
+use droplet::Droplet;
 pub(super) use fit::Model;
 use fit::{Fitter, Query};
 pub(crate) use fixed::Refined;
@@ -23,8 +27,8 @@ pub(super) use state::State;
 
 use super::{Sample, Status};
 use crate::geometry::Polyhedron;
-use crate::interface::{Cloud, LANES, Point, Site, Stencil};
-use crate::mesh::Mesh;
+use crate::interface::{Cloud, LANES, Point, Sampling, Site, Stencil};
+use crate::mesh::{Flat, Mesh};
 
 /// A point with less confidence than this does not show where the surface is.
 const DOUBTFUL: f64 = 0.02;
@@ -43,6 +47,8 @@ pub(crate) struct Pass {
 pub(crate) trait Policy: Sync {
     /// The most passes that a cell may take.
     fn limit(&self) -> usize;
+    /// The widest that a radius can grow, in local cell sizes.
+    fn widest(&self) -> f64;
     /// Pass `number`, counted from 0.
     fn pass(&self, number: usize) -> Pass;
     /// From a cell's last fit, sets the radius and the bend of pass `number`, or settles the cell.
@@ -50,6 +56,16 @@ pub(crate) trait Policy: Sync {
     /// How far, from 0 to 1, to believe a point that lies `state.slide` off its cell's fit.
     fn confidence(&self, site: &Site, state: &State) -> f64;
     fn status(&self, site: &Site, state: &State) -> Status;
+}
+
+/// How far from a cell the passes may look for points, in local cell sizes.
+pub(crate) fn horizon(policy: &impl Policy) -> f64 {
+    policy.widest() + RESCUE_REACH
+}
+
+/// Leaves about eight points to a square of the local size, or four to its side in 2D.
+fn sampling(site: &Site, flat: Option<Flat>) -> Sampling {
+    site.sampling(site.area, site.size * flat.map_or(site.size / 8.0, |flat| flat.thickness / 4.0))
 }
 
 /// The buffers of the passes, kept from call to call.
@@ -64,14 +80,23 @@ impl Refiner {
     pub fn run(
         &mut self,
         policy: &impl Policy,
-        mesh: &Mesh,
+        domain: &mut Domain,
         sites: &[Site],
         cloud: &mut Cloud,
         samples: &mut Vec<Sample>,
         progress: &mut dyn FnMut(f64),
-    ) -> usize {
+    ) -> Result<usize> {
+        let flat = domain.mesh.flat().copied();
+        cloud.rebuild(domain, sites, |site| {
+            Point::new(
+                site.centroid,
+                site.normal,
+                sampling(site, flat).weight(site.area) * site.trust,
+                site.trust,
+            )
+        })?;
         let start = |site: &Site| {
-            let mut state = State::new(site);
+            let mut state = State::new(site, sampling(site, flat));
             policy.plan(0, site, &mut state);
             state.settled = site.trust == 0.0;
             state
@@ -81,25 +106,43 @@ impl Refiner {
         self.stencils.iter_mut().for_each(Stencil::clear);
 
         let mut number = 0;
-        while number < policy.limit() && self.states.iter().any(|state| !state.settled) {
+        while number < policy.limit()
+            && domain.group.any(self.states.iter().any(|state| !state.settled))?
+        {
             if number > 0 {
-                self.place(policy, policy.pass(number), mesh, sites, cloud);
+                self.place(policy, policy.pass(number), &domain.mesh, sites, cloud);
+                cloud.share(domain)?;
             }
             self.fit(policy, number, sites, cloud, |state| !state.settled);
+            if number == 0 {
+                self.find_droplets(sites, cloud);
+            }
             number += 1;
             progress(1.0 - 0.7f64.powi(number as i32));
         }
         self.rescue(policy, sites, cloud);
 
         let sample = |(site, state): (&Site, &State)| {
-            state.graph.sample(state.area, policy.status(site, state))
+            let mut sample = state.graph.sample(state.own_area(site), policy.status(site, state));
+            state.droplet.blend_into(site, state.sharpness(site, (0.25, 0.4)), &mut sample);
+            sample
         };
         (sites, &self.states)
             .into_par_iter()
             .with_min_len(256)
             .map(sample)
             .collect_into_vec(samples);
-        number
+        Ok(number)
+    }
+
+    /// Where the first fit fails or curves sharply, sees whether the cell is on a tiny drop.
+    fn find_droplets(&mut self, sites: &[Site], cloud: &Cloud) {
+        (sites, &mut self.states).into_par_iter().with_min_len(1024).for_each(|(site, state)| {
+            let sharp = state.sharpness(site, (0.45, 0.6));
+            if site.trust > 0.0 && sharp > 0.0 {
+                state.droplet = Droplet::around(site, cloud, sharp);
+            }
+        });
     }
 
     /// Cells whose own point is no guide (wisps, the tails of a smeared interface, cells that hold
@@ -190,7 +233,8 @@ impl Refiner {
                     placed.slide * (confidence - state.confidence) / confidence.max(0.1);
                 state.confidence = confidence;
                 (point.position, point.normal) = (placed.position, placed.normal);
-                (point.confidence, point.weight) = (confidence, confidence * placed.projected_area);
+                (point.confidence, point.weight) =
+                    (confidence, confidence * state.sampling.weight(placed.projected_area));
                 point.residual = state.residual;
                 point.moved = shift * shift + reweighted * reweighted;
             },

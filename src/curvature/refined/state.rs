@@ -1,9 +1,10 @@
 //! What a cell carries from pass to pass.
 
+use super::droplet::Droplet;
 use super::fit::{Fit, Query};
 use crate::curvature::graph::Graph;
-use crate::geometry::{Frame, Vec2, Vec3};
-use crate::interface::{Point, Site};
+use crate::geometry::{Frame, Vec2, Vec3, ramp};
+use crate::interface::{Point, Sampling, Site};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct State {
@@ -34,11 +35,17 @@ pub(crate) struct State {
     pub settled: bool,
     /// The fit is about another cell's point.
     pub rescued: bool,
+    pub(super) sampling: Sampling,
+    pub(super) droplet: Droplet,
 }
 
 impl State {
-    pub(super) fn new(site: &Site) -> Self {
+    /// The most that [`State::widen`] gives.
+    pub const WIDENING_AT_WALLS: f64 = 1.4;
+
+    pub(super) fn new(site: &Site, sampling: Sampling) -> Self {
         Self {
+            sampling,
             graph: Graph::plane(site.centroid, site.normal),
             anchor: site.centroid,
             area: site.area * site.trust,
@@ -71,7 +78,21 @@ impl State {
 
     /// After the first fit: widens a stencil that a wall cuts short, so that it holds enough points.
     pub fn widen(&mut self) {
-        self.widening = (0.8 / self.support).sqrt().clamp(1.0, 1.4);
+        self.widening = (0.8 / self.support).sqrt().clamp(1.0, Self::WIDENING_AT_WALLS);
+    }
+
+    /// The cell's share of the area. Across a smeared interface, whose residual is a fair part of a
+    /// cell, several layers of cells each have a patch, and `support` counts the layers.
+    pub(super) fn own_area(&self, site: &Site) -> f64 {
+        self.area
+            / (1.0 + (self.support - 1.0).max(0.0) * ramp(self.residual / site.size, (0.03, 0.1)))
+    }
+
+    /// Rises from 0 to 1 as the last fit's sharper curvature, in local cell sizes, crosses a range.
+    /// A fit that failed counts as sharp.
+    pub(super) fn sharpness(&self, site: &Site, range: (f64, f64)) -> f64 {
+        let [k1, k2] = self.graph.principal_curvatures();
+        ramp(k1.max(-k2) * site.size, range).max(ramp(self.degree, (2.0, 1.5)))
     }
 
     /// Sets the bend that makes the next fit exact for the sphere or the cylinder of the last one.

@@ -144,7 +144,8 @@ impl Trials {
     ) -> Result<Option<SurfacePoint>> {
         let mesh = self.mesh.clone();
         let (mut sites, mut slots) = (Vec::new(), vec![0; fractions.len()]);
-        let (alpha, _) = scan(&mesh, fractions, TOLERANCE, &mut sites)?;
+        scan(&mesh, fractions, TOLERANCE, &mut sites)?;
+        let alpha = crate::interface::Fractions(fractions);
         youngs::reconstruct(&mesh, alpha, &mut sites);
         let interface = Interface::new(&mesh, alpha, &mut sites, &mut slots);
         let Some(index) = interface.site_of(target) else { return Ok(None) };

@@ -1,5 +1,4 @@
 //! The findings of a study: text, tables and plots.
-#![allow(dead_code)]
 
 mod plot;
 mod table;
@@ -8,7 +7,6 @@ use std::fmt;
 use std::path::Path;
 
 pub(crate) use plot::Plot;
-#[allow(unused_imports)]
 pub(crate) use table::{Entry, Table};
 
 use crate::{Error, Result, io};

@@ -93,10 +93,6 @@ impl Table {
         self.rows[0].len()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.rows.len() == 1
-    }
-
     fn is_numeric(&self, column: usize) -> bool {
         self.rows.iter().any(|row| matches!(row[column], Entry::Number(..)))
     }

@@ -1,0 +1,79 @@
+//! The translations, rotations and reflections that map a domain onto its images.
+
+use nalgebra::{Matrix3, Rotation3, Unit};
+
+use super::Bounds;
+use crate::geometry::Vec3;
+
+/// x → `matrix` x + `shift`, with an orthogonal matrix.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Isometry {
+    matrix: Matrix3<f64>,
+    shift: Vec3,
+}
+
+impl Isometry {
+    pub fn translation(shift: Vec3) -> Self {
+        Self { matrix: Matrix3::identity(), shift }
+    }
+
+    /// In the plane through `point` with this unit normal.
+    pub fn reflection(point: Vec3, normal: Vec3) -> Self {
+        Self {
+            matrix: Matrix3::identity() - 2.0 * normal * normal.transpose(),
+            shift: normal * (2.0 * normal.dot(&point)),
+        }
+    }
+
+    /// The turn about `axis` that takes `from` to the direction of `to`, then the shift that takes
+    /// `start` to `end`.
+    pub fn turn(axis: Unit<Vec3>, [from, to]: [Vec3; 2], [start, end]: [Vec3; 2]) -> Self {
+        let angle =
+            axis.dot(&from.cross(&to)).atan2(from.dot(&to) - axis.dot(&from) * axis.dot(&to));
+        let matrix = Rotation3::from_axis_angle(&axis, angle).into_inner();
+        Self { matrix, shift: end - matrix * start }
+    }
+
+    pub fn inverse(&self) -> Self {
+        Self { matrix: self.matrix.transpose(), shift: -self.matrix.tr_mul(&self.shift) }
+    }
+
+    /// This one after `first`.
+    pub fn after(&self, first: &Self) -> Self {
+        Self { matrix: self.matrix * first.matrix, shift: self.point(first.shift) }
+    }
+
+    #[inline]
+    pub fn point(&self, point: Vec3) -> Vec3 {
+        self.matrix * point + self.shift
+    }
+
+    #[inline]
+    pub fn vector(&self, vector: Vec3) -> Vec3 {
+        self.matrix * vector
+    }
+
+    /// A box around the image of a box.
+    pub fn bounds(&self, [low, high]: Bounds) -> Bounds {
+        let (centre, half) =
+            (self.point(0.5 * (low + high)), self.matrix.abs() * (0.5 * (high - low)));
+        [centre - half, centre + half]
+    }
+
+    /// Whether the two move a box alike, to within the rounding of a file's coordinates.
+    pub fn resembles(&self, other: &Self, [low, high]: Bounds) -> bool {
+        let apart = (self.point(low) - other.point(low)).abs();
+        (self.matrix - other.matrix).amax() < 1e-3
+            && apart.amax() < 1e-3 * (high - low).amax().min(1e2 * least_side(high - low))
+    }
+
+    /// Whether each coordinate axis maps onto itself.
+    pub fn keeps_axes(&self) -> bool {
+        (self.matrix.abs() - Matrix3::identity()).amax() < 1e-12
+    }
+}
+
+/// The shortest side that is not flat.
+fn least_side(sides: Vec3) -> f64 {
+    sides.iter().copied().filter(|&side| side > 1e-9 * sides.max()).fold(f64::MAX, f64::min)
+}

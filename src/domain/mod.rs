@@ -1,0 +1,87 @@
+//! The mesh as the methods see it: with what lies beyond its borders.
+//!
+//! Periodic images, mirror images and other ranks' cells are all reached the same way: along a
+//! [`Route`] to a rank, possibly this one, through an isometry. They arrive as ghost cells of the
+//! working mesh and as further points of the cloud, so no method needs to know of them.
+
+mod communicator;
+mod ghosts;
+mod isometry;
+mod links;
+mod routes;
+mod walls;
+
+pub use communicator::Communicator;
+pub(crate) use communicator::Group;
+pub use links::Axis;
+pub(crate) use links::Borders;
+pub(crate) use routes::{Boxes, Route, box_numbers};
+pub(crate) use walls::{Wall, Walls};
+
+use crate::Result;
+use crate::geometry::Vec3;
+use crate::mesh::{Mesh, Revolution};
+use ghosts::Ghosts;
+use links::Links;
+use routes::Parts;
+
+/// How far a method looks beyond a cell.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Horizon {
+    /// In rings of cells that share a corner.
+    pub rings: usize,
+    /// Through the cloud, in local cell sizes; zero for a method that uses the cells alone.
+    pub radius: f64,
+}
+
+pub(crate) struct Domain {
+    /// The caller's cells and the ghost cells.
+    pub mesh: Mesh,
+    pub group: Group,
+    /// For each of the group's peers, the routes to it.
+    pub routes: Vec<Vec<Route>>,
+    pub walls: Walls,
+    pub revolution: Option<Revolution>,
+    pub horizon: Horizon,
+    ghosts: Ghosts,
+}
+
+impl Domain {
+    /// All ranks of the group call this together, and all fail if one does.
+    pub fn new(own: &Mesh, borders: &Borders, horizon: Horizon, mut group: Group) -> Result<Self> {
+        let parts = Parts::gather(own, &mut group)?;
+        let (base, revolution) = group.agree(parts.section(own, borders.axisymmetric))?;
+        let links = Links::new(own, &parts, borders, revolution, &mut group)?;
+        let routes = parts.routes(&links.generators, horizon, &mut group);
+        let (mesh, ghosts) = Ghosts::surround(&base, &routes, horizon.rings, &mut group)?;
+        let walls = Walls::new(links.walls, &parts, &mut group)?;
+        let mesh = mesh.revolved(revolution);
+        mesh.prepare();
+        Ok(Self { mesh, group, routes, walls, revolution, horizon, ghosts })
+    }
+
+    /// The number in `mesh` of one of the caller's cells.
+    #[inline]
+    pub fn working_cell(&self, own: usize) -> usize {
+        self.ghosts.working_cell(own)
+    }
+
+    /// The caller's number of a cell of `mesh`, unless it is a ghost.
+    #[inline]
+    pub fn own_cell(&self, working: usize) -> Option<usize> {
+        self.ghosts.own_cell(working)
+    }
+
+    /// The ghost cells of `mesh`.
+    pub fn ghost_cells(&self) -> impl Iterator<Item = usize> {
+        self.ghosts.cells()
+    }
+
+    /// A field of the caller's cells as one of `mesh`. That is `values` itself, or else `buffer`.
+    pub fn extend<'a>(&mut self, values: &'a [f64], buffer: &'a mut Vec<f64>) -> Result<&'a [f64]> {
+        self.ghosts.fill(values, buffer, self.mesh.cell_count(), &mut self.group)
+    }
+}
+
+/// The lowest and the highest corner of a box.
+pub(crate) type Bounds = [Vec3; 2];

@@ -1,0 +1,133 @@
+//! Which ranks, and which of their images, lie near enough to matter.
+
+use rstar::primitives::Rectangle;
+use rstar::{AABB, RTree};
+
+use super::isometry::Isometry;
+use super::{Axis, Bounds, Group, Horizon};
+use crate::geometry::Vec3;
+use crate::mesh::{Mesh, Revolution};
+use crate::{Error, Result};
+
+/// The most images of the whole domain that are followed, nearest first.
+const MOST_IMAGES: usize = 1000;
+
+/// The isometry that takes this rank's cells to where a peer sees them.
+pub(crate) type Route = Isometry;
+
+/// What every rank knows of every rank's mesh.
+pub(super) struct Parts {
+    bounds: Vec<Bounds>,
+    /// The greatest distance from a centroid to a corner of its cell.
+    reaches: Vec<f64>,
+    pub whole: Bounds,
+    /// The axis along which nothing varies, if the whole mesh is 2D, as a single part may only seem.
+    pub flat_axis: Option<Vec3>,
+}
+
+impl Parts {
+    pub fn gather(own: &Mesh, group: &mut Group) -> Result<Self> {
+        let [low, high] = own.bounds();
+        let axis = own.flat_axis().map_or([0.0; 3], Into::into);
+        let all = group.gather(&[&low[..], &high, &axis, &[own.greatest_reach()]].concat())?;
+        let vector = |part: &[f64], at: usize| Vec3::from_column_slice(&part[at..at + 3]);
+        let bounds: Vec<Bounds> =
+            all.iter().map(|part| [vector(part, 0), vector(part, 3)]).collect();
+        let whole = bounds
+            .iter()
+            .fold(bounds[0], |[low, high], part| [low.inf(&part[0]), high.sup(&part[1])]);
+        let axis = vector(&all[0], 6);
+        let in_the_layer = |(part, [low, high]): (&Vec<f64>, &Bounds)| {
+            let offset = axis.dot(&(low + high - bounds[0][0] - bounds[0][1])).abs();
+            vector(part, 6).dot(&axis) > 0.999
+                && (axis.amax() < 1.0 || offset <= 0.1 * axis.dot(&(high - low)) + 1e-6 * part[9])
+        };
+        let flat_axis = all.iter().zip(&bounds).all(in_the_layer).then_some(axis);
+        Ok(Self { reaches: all.iter().map(|part| part[9]).collect(), bounds, whole, flat_axis })
+    }
+
+    /// The mesh to work on, which for a wedge is its mid-plane, and the axis that it turns about.
+    pub fn section(&self, own: &Mesh, asked: Option<Axis>) -> Result<(Mesh, Option<Revolution>)> {
+        match (own.wedge().filter(|_| self.flat_axis.is_some()), asked) {
+            (Some(wedge), asked) => {
+                let along = self
+                    .flat_axis
+                    .map(|axis| axis.cross(&wedge.revolution.outward))
+                    .unwrap_or_default();
+                if let Some(axis) = asked.filter(|&axis| along[axis as usize].abs() < 0.999) {
+                    return Err(Error::Options(format!(
+                        "the mesh is a wedge, but not about the {axis} axis"
+                    )));
+                }
+                Ok((own.wedge_section(wedge)?, Some(wedge.revolution)))
+            }
+            (None, Some(axis)) => Ok((own.clone(), Some(own.revolution_about(axis as usize)?))),
+            (None, None) => Ok((own.clone(), None)),
+        }
+    }
+
+    /// Sets the group's peers, and returns the routes to each.
+    pub fn routes(
+        &self,
+        generators: &[Isometry],
+        horizon: Horizon,
+        group: &mut Group,
+    ) -> Vec<Vec<Route>> {
+        // A ring is at most two reaches wide, and so is a local cell size.
+        let width = 2.0 * horizon.radius.max(horizon.rings as f64);
+        let near = |a: Bounds, b: Bounds, reach: f64| {
+            (a[0] - b[1]).sup(&(b[0] - a[1])).max() <= width * reach
+        };
+
+        let greatest = self.reaches.iter().copied().fold(0.0, f64::max);
+        let mut images = vec![Isometry::translation(Vec3::zeros())];
+        let mut next = 0;
+        while let Some(&known) = images.get(next).filter(|_| images.len() < MOST_IMAGES) {
+            for image in generators.iter().map(|generator| generator.after(&known)) {
+                let new = !images.iter().any(|other| other.resembles(&image, self.whole));
+                if new && near(image.bounds(self.whole), self.whole, greatest) {
+                    images.push(image);
+                }
+            }
+            next += 1;
+        }
+
+        // Both ranks of a pair make the same tests, so they agree on being peers.
+        let rank = group.rank();
+        let between = |from: usize, to: usize| {
+            let reach = self.reaches[from].max(self.reaches[to]);
+            let candidates = images.iter().skip(usize::from(from == to)).copied();
+            candidates
+                .filter(move |image| near(image.bounds(self.bounds[from]), self.bounds[to], reach))
+        };
+        let linked =
+            |&other: &usize| between(rank, other).chain(between(other, rank)).next().is_some();
+        group.peers = (0..self.bounds.len()).filter(linked).collect();
+        group.peers.iter().map(|&peer| between(rank, peer).collect()).collect()
+    }
+}
+
+/// The regions in which a peer wants cells or points.
+pub(crate) struct Boxes(RTree<Rectangle<[f64; 3]>>);
+
+impl Boxes {
+    /// From what [`box_numbers`] gives.
+    pub fn new(numbers: &[f64]) -> Self {
+        let boxes = numbers.as_chunks::<3>().0.chunks_exact(2);
+        Self(RTree::bulk_load(
+            boxes.map(|corners| Rectangle::from_corners(corners[0], corners[1])).collect(),
+        ))
+    }
+
+    pub fn touch(&self, [low, high]: Bounds) -> bool {
+        self.0
+            .locate_in_envelope_intersecting(AABB::from_corners(low.into(), high.into()))
+            .next()
+            .is_some()
+    }
+}
+
+/// Boxes as a message.
+pub(crate) fn box_numbers(boxes: impl Iterator<Item = Bounds>) -> Vec<f64> {
+    boxes.flatten().flat_map(<[f64; 3]>::from).collect()
+}

@@ -1,0 +1,133 @@
+//! The points and cells on the border of a mesh, and copies of cells to hand across it.
+
+use smallvec::SmallVec;
+
+use super::cell_type::POLYHEDRON;
+use super::{Cells, Mesh, Storage, Unstructured};
+use crate::Result;
+use crate::geometry::Vec3;
+use crate::geometry::faces::edges;
+
+impl Unstructured {
+    /// Which points lie on a face that only one cell has. Each face is hashed into its points by
+    /// exclusive or, so shared faces cancel.
+    pub fn border_points(&self) -> Vec<bool> {
+        let mut hashes = vec![0u64; self.points.len()];
+        let mut add = |face: &mut dyn Iterator<Item = u32>| {
+            let face: SmallVec<[u32; 16]> = face.collect();
+            let mix = |key: u64| {
+                let key = (key + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+                (key ^ key >> 32).wrapping_mul(0xBF58_476D_1CE4_E5B9)
+            };
+            let hash = face.iter().fold(0u64, |sum, &point| sum.wrapping_add(mix(point.into())));
+            face.iter().for_each(|&point| hashes[point as usize] ^= hash);
+        };
+        for cell in self.active() {
+            let (corners, cell_type) = (self.corners(cell), self.cell_type(cell));
+            if cell_type.dimension == 2 {
+                edges(&self.outline(cell)).for_each(|(from, to)| add(&mut [from, to].into_iter()));
+            }
+            for face in cell_type.faces.iter().copied().chain(self.polyhedron_faces(cell)) {
+                add(&mut face.iter().map(|&corner| corners[corner as usize]));
+            }
+        }
+        hashes.into_iter().map(|hash| hash != 0).collect()
+    }
+
+    /// A lower bound on a cell's width in any direction, up to a small factor.
+    pub fn least_thickness(&self, cell: usize) -> f64 {
+        let [low, high] = super::unstructured::box_around(&self.solid_corners(cell));
+        let mut sides: [f64; 3] = (high - low).into();
+        sides.sort_unstable_by(f64::total_cmp);
+        self.volumes[cell] / (sides[1] * sides[2])
+    }
+}
+
+impl Mesh {
+    /// The active cells with a corner on the border.
+    pub(crate) fn border_cells(&self) -> Vec<usize> {
+        match &self.shared.storage {
+            Storage::Listed(listed, _) => {
+                let on_border = listed.border_points();
+                listed
+                    .active()
+                    .filter(|&cell| listed.corners(cell).iter().any(|&p| on_border[p as usize]))
+                    .collect()
+            }
+            Storage::Implicit(grid, _) => {
+                let (shape, points) = (grid.shape(), grid.point_shape(self.flat()));
+                let outermost = |index: [usize; 3]| {
+                    (0..3).any(|k| points[k] > 1 && (index[k] == 0 || index[k] + 1 == shape[k]))
+                };
+                (0..grid.places()).filter(|&cell| outermost(grid.index_of(cell))).collect()
+            }
+        }
+    }
+
+    /// The places of all the points that a cell lists.
+    pub(crate) fn cell_points(&self, cell: usize) -> impl Iterator<Item = Vec3> {
+        self.cells().points(cell).iter().map(|&point| self.points()[point as usize].into())
+    }
+
+    /// Appends a cell to `numbers` in full, with each point passed through `map`: its type, its
+    /// points and its faces, each list after its length.
+    pub(crate) fn pack_cell(
+        &self,
+        cell: usize,
+        map: impl Fn(Vec3) -> Vec3,
+        numbers: &mut Vec<f64>,
+    ) {
+        let (cells, points) = (self.cells(), self.cells().points(cell));
+        numbers.extend([f64::from(cells.types[cell]), points.len() as f64]);
+        numbers.extend(self.cell_points(cell).flat_map(|point| <[f64; 3]>::from(map(point))));
+        numbers.push(cells.faces(cell).len() as f64);
+        for face in cells.faces(cell) {
+            numbers.push(face.len() as f64);
+            numbers.extend(
+                face.iter().map(|point| points.partition_point(|other| other < point) as f64),
+            );
+        }
+    }
+}
+
+/// A copy of a mesh's lists, to which packed cells are added.
+pub(crate) struct Extension {
+    points: Vec<[f64; 3]>,
+    cells: Cells,
+}
+
+impl Extension {
+    pub fn of(mesh: &Mesh) -> Self {
+        Self { points: mesh.points().to_vec(), cells: mesh.cells().clone() }
+    }
+
+    /// Takes one cell off the front of `numbers`, and returns its number and its points.
+    pub fn unpack_cell(
+        &mut self,
+        numbers: &mut impl Iterator<Item = f64>,
+    ) -> Option<(usize, &[[f64; 3]])> {
+        let (vtk_type, count, first) =
+            (numbers.next()? as u8, numbers.next()? as usize, self.points.len());
+        for _ in 0..count {
+            self.points.push([numbers.next()?, numbers.next()?, numbers.next()?]);
+        }
+        let mut faces = Vec::new();
+        for _ in 0..numbers.next()? as usize {
+            let length = numbers.next()? as usize;
+            faces.push(
+                numbers.take(length).map(|corner| first as u32 + corner as u32).collect::<Vec<_>>(),
+            );
+        }
+        if vtk_type == POLYHEDRON {
+            self.cells.push_polyhedron(faces);
+        } else {
+            self.cells
+                .push(vtk_type, &(first as u32..self.points.len() as u32).collect::<Vec<_>>());
+        }
+        Some((self.cells.len() - 1, &self.points[first..]))
+    }
+
+    pub fn build(self) -> Result<Mesh> {
+        Mesh::new(self.points, self.cells)
+    }
+}

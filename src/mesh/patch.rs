@@ -1,0 +1,128 @@
+//! Named parts of a mesh's boundary.
+
+use super::flat::area_vector;
+use super::{Flat, Mesh};
+use crate::geometry::Vec3;
+use crate::{Error, Result};
+
+/// What a part of the boundary means to the interface.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// Nothing is known beyond it, so fits beside it are one-sided.
+    Wall,
+    /// A wall that the interface should meet at this angle, in degrees inside the fluid.
+    ContactAngle(f64),
+    /// The flow beyond it is the mirror image of the flow inside.
+    Symmetry,
+    /// The flow beyond it continues inside another patch.
+    Cyclic {
+        /// The name of that patch.
+        partner: String,
+        /// The direction of the axis, if the two are turned about one. Flat patches need none.
+        axis: Option<[f64; 3]>,
+    },
+}
+
+/// A named part of the boundary.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Patch {
+    pub(crate) name: String,
+    pub(crate) boundary: Boundary,
+    corners: Vec<Vec3>,
+    face_ends: Vec<usize>,
+}
+
+/// One face of a patch.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Facet {
+    pub centre: Vec3,
+    pub area: Vec3,
+    /// The distance from the centre to the farthest corner; in 2D, within the plane.
+    pub reach: f64,
+}
+
+impl Patch {
+    /// A patch with no faces yet.
+    pub fn new(name: impl Into<String>, boundary: Boundary) -> Self {
+        Self { name: name.into(), boundary, corners: Vec::new(), face_ends: Vec::new() }
+    }
+
+    /// Adds a face by its corners; on a mesh of polygons, an edge by its two ends. The faces of a
+    /// cyclic patch must be anticlockwise from outside.
+    pub fn push_face(&mut self, corners: impl IntoIterator<Item = [f64; 3]>) {
+        self.corners.extend(corners.into_iter().map(Vec3::from));
+        self.face_ends.push(self.corners.len());
+    }
+
+    /// The patch's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What the patch means.
+    pub fn boundary(&self) -> &Boundary {
+        &self.boundary
+    }
+
+    /// The number of faces.
+    pub fn face_count(&self) -> usize {
+        self.face_ends.len()
+    }
+
+    fn faces(&self) -> impl Iterator<Item = &[Vec3]> {
+        let mut start = 0;
+        self.face_ends
+            .iter()
+            .map(move |&end| &self.corners[std::mem::replace(&mut start, end)..end])
+    }
+
+    pub(crate) fn facets<'a>(&'a self, flat: Option<&'a Flat>) -> impl Iterator<Item = Facet> + 'a {
+        let facets = self.faces().map(move |face| {
+            let mean = face.iter().sum::<Vec3>() / face.len() as f64;
+            let (centre, area) = match (face, flat) {
+                (&[from, to], Some(flat)) => (mean, (to - from).cross(&flat.axis)),
+                _ => {
+                    let area = area_vector(face);
+                    let moments = face.windows(2).map(|p| {
+                        (face[0] + p[0] + p[1] - 3.0 * mean)
+                            * area_vector(&[face[0], p[0], p[1]]).dot(&area)
+                    });
+                    (mean + moments.sum::<Vec3>() / (3.0 * area.norm_squared()), area)
+                }
+            };
+            let arms = face
+                .iter()
+                .map(|corner| flat.map_or(corner - centre, |flat| flat.flatten(corner - centre)));
+            Facet { centre, area, reach: arms.map(|arm| arm.norm()).fold(0.0, f64::max) }
+        });
+        facets.filter(|facet| facet.area.norm_squared() > 0.0)
+    }
+
+    fn check(&self) -> Result<()> {
+        let broken =
+            |face: &[Vec3]| face.len() < 2 || face.iter().any(|corner| !corner.sum().is_finite());
+        let fault = match (self.faces().position(broken), &self.boundary) {
+            (Some(face), _) => format!("face {face} needs two or more finite corners"),
+            (_, Boundary::ContactAngle(angle)) if !(0.0..=180.0).contains(angle) => {
+                format!("a contact angle lies from 0 to 180 degrees, not {angle}")
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Mesh(format!("patch {:?}: {fault}", self.name)))
+    }
+}
+
+impl Mesh {
+    /// The same mesh with these patches. Boundary that no patch covers is a plain wall.
+    pub fn with_patches(mut self, patches: Vec<Patch>) -> Result<Self> {
+        patches.iter().try_for_each(Patch::check)?;
+        self.patches = patches.into();
+        Ok(self)
+    }
+
+    /// The named parts of the boundary.
+    pub fn patches(&self) -> &[Patch] {
+        &self.patches
+    }
+}

@@ -1,0 +1,68 @@
+//! First normals where cells are far flatter than they are wide.
+//!
+//! The gradient is then good in the cells' own coordinates, but mapping it back multiplies its error
+//! by their aspect ratio. The cells around cannot do better: they span too little of the thin
+//! direction. So the normal comes from the slab that the interface cells form over a ball of the
+//! long size, and only its sign from the gradient.
+
+use nalgebra::Matrix3;
+use rayon::prelude::*;
+
+use crate::Result;
+use crate::domain::Domain;
+use crate::geometry::{Polyhedron, Vec3, ramp};
+use crate::interface::{Cloud, Point, Site};
+
+/// The slab takes over from the gradient over this range of [`Site::crowding`].
+const CROWDING: (f64, f64) = (4.0, 8.0);
+/// The ball's radius, in local cell sizes.
+const RADIUS: f64 = 2.0;
+
+/// Turns the planes of the sites among stretched cells. All ranks call this together.
+pub(crate) fn reconstruct(
+    domain: &mut Domain,
+    cloud: &mut Cloud,
+    sites: &mut [Site],
+) -> Result<()> {
+    if !domain.group.any(sites.iter().any(|site| site.crowding > CROWDING.0))? {
+        return Ok(());
+    }
+    let mesh = domain.mesh.clone();
+    cloud.rebuild(domain, sites, |site| {
+        let (volume, centre) =
+            (mesh.loaded_volume(site.cell as usize), mesh.centroid(site.cell as usize));
+        let mixing = 4.0 * site.fraction * (1.0 - site.fraction) * volume;
+        let sampling = site.sampling(mixing, site.crowding * volume / 64.0);
+        Point::new(centre, site.normal, sampling.weight(mixing) * site.trust, 0.0)
+    })?;
+    let flat = mesh.flat().map_or(Matrix3::zeros(), |flat| flat.axis * flat.axis.transpose());
+    let stretched =
+        sites.par_iter_mut().filter(|site| site.crowding > CROWDING.0 && site.trust > 0.0);
+    stretched.for_each_init(Polyhedron::default, |cell, site| {
+        let (centre, radius) = (mesh.centroid(site.cell as usize), RADIUS * site.size);
+        let (mut weight, mut first, mut second) = (0.0, Vec3::zeros(), Matrix3::zeros());
+        cloud.for_each_within(centre, radius, |index| {
+            let point = &cloud.points[index as usize];
+            // A gradient times `downhill` is their product in the cells' own coordinates.
+            if point.normal.dot(&site.downhill) > 0.0 {
+                let arm = (point.anchor - centre) / radius;
+                let w = point.weight * (1.0 - arm.norm_squared());
+                (weight, first, second) =
+                    (weight + w, first + arm * w, second + arm * arm.transpose() * w);
+            }
+        });
+        let spread = (second - first * first.transpose() / weight) / weight + flat;
+        if spread.sum().is_finite() {
+            let axes = spread.symmetric_eigen();
+            let across = axes.eigenvectors.column(axes.eigenvalues.imin()).into_owned();
+            let across = across * across.dot(&site.downhill).signum();
+            if let Some(normal) =
+                site.normal.lerp(&across, ramp(site.crowding, CROWDING)).try_normalize(1e-6)
+            {
+                mesh.load(site.cell as usize, cell);
+                site.place(cell, normal);
+            }
+        }
+    });
+    Ok(())
+}
