@@ -15,6 +15,7 @@ mod legacy;
 mod limits;
 mod output;
 mod piece;
+mod source;
 #[cfg(feature = "stl")]
 mod stl;
 mod text;
@@ -29,22 +30,50 @@ pub use fractions::Fractions;
 pub use output::check_output;
 #[cfg(feature = "study")]
 pub(crate) use output::replace;
+pub use source::Source;
 #[cfg(feature = "stl")]
 pub(crate) use stl::read_stl;
 pub use values::Values;
 pub(crate) use xml::write_polygons;
 
-use crate::{Error, Result};
+use crate::{Error, Mesh, Result};
 use piece::Piece;
+use source::Steps;
 
 /// A result whose error gives the place and the cause; the caller adds the file's name.
 type Parsed<T> = std::result::Result<T, String>;
 
-/// Reads a `.vtu` file or a legacy `.vtk` unstructured grid. The content decides which, not the name.
+/// Reads a file or, of a series, the latest time.
 pub fn read(path: impl AsRef<Path>) -> Result<Dataset<'static>> {
+    let mut source = open(path)?;
+    source.read(source.step_count() - 1)
+}
+
+/// Opens a file for reading any of its times. The content decides the format, not the name.
+pub fn open(path: impl AsRef<Path>) -> Result<Source> {
     let path = path.as_ref();
-    let piece = read_piece(path).map_err(|message| file_error(path, message))?;
-    piece.into_dataset().map_err(|message| file_error(path, message))
+    Ok(Source::new(path, steps(path).map_err(|message| file_error(path, message))?))
+}
+
+/// Chooses the reader.
+fn steps(path: &Path) -> Parsed<Box<dyn Steps>> {
+    vtk_steps(path)
+}
+
+fn vtk_steps(path: &Path) -> Parsed<Box<dyn Steps>> {
+    Ok(Box::new(Single(path.to_owned())))
+}
+
+struct Single(std::path::PathBuf);
+
+impl Steps for Single {
+    fn times(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    fn read(&mut self, _: usize, earlier: Option<&Mesh>) -> Parsed<Dataset<'static>> {
+        read_piece(&self.0)?.into_dataset(earlier)
+    }
 }
 
 /// The file's bytes are freed on return, before the mesh is measured.

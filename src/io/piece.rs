@@ -56,10 +56,14 @@ impl Piece {
         append_arrays(&mut self.point_arrays, other.point_arrays)
     }
 
-    pub fn into_dataset(self) -> Parsed<Dataset<'static>> {
+    /// Checks and measures the mesh, unless it is the `earlier` one again.
+    pub fn into_dataset(self, earlier: Option<&Mesh>) -> Parsed<Dataset<'static>> {
         let Self { points, single_precision, cells, cell_arrays, point_arrays, field_arrays } =
             self;
-        let mesh = Mesh::new(points, cells).map_err(|error| error.to_string())?;
+        let mesh = match earlier.filter(|mesh| mesh.lists_equal(&points, &cells)) {
+            Some(mesh) => mesh.clone(),
+            None => Mesh::new(points, cells).map_err(|error| error.to_string())?,
+        };
         Ok(Dataset { mesh, single_precision, cell_arrays, point_arrays, field_arrays })
     }
 }

@@ -103,6 +103,17 @@ impl Mesh {
         Self { shared: Arc::new(shared), patches: Arc::default(), revolution: None }
     }
 
+    /// Whether one mesh is a clone of the other, so that an `Estimator` for either serves both.
+    pub fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.shared, &other.shared) && self.patches == other.patches
+    }
+
+    /// Whether the mesh was made of just these points and cells.
+    #[cfg(feature = "io")]
+    pub(crate) fn lists_equal(&self, points: &[[f64; 3]], cells: &Cells) -> bool {
+        !self.is_implicit() && self.lists() == (points, cells)
+    }
+
     /// The number of cells, which is the length of every per-cell array.
     pub fn cell_count(&self) -> usize {
         match &self.shared.storage {

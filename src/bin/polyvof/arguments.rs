@@ -22,11 +22,15 @@ pub struct Input {
     /// The fraction field [default: the one named like alpha, alpha.water, vof or f]
     #[arg(long, value_name = "NAME")]
     pub field: Option<String>,
+    /// The time to read from a series or a case [default: the latest]
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    pub time: Option<f64>,
 }
 
 impl Input {
     pub fn read(&self) -> polyvof::Result<Dataset<'static>> {
-        polyvof::io::read(&self.path)
+        let mut source = polyvof::io::open(&self.path)?;
+        source.read(source.step_at(self.time)?)
     }
 
     pub fn fractions<'a>(&self, dataset: &'a Dataset) -> polyvof::Result<Fractions<'a>> {

@@ -1,0 +1,92 @@
+//! A file or a case with any number of times.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use super::{Dataset, Parsed, file_error};
+use crate::{Mesh, Result};
+
+/// What a format gives to a [`Source`].
+pub(super) trait Steps: Send + Sync {
+    /// Ascending. Empty for a format without times, which then has the one step 0.
+    fn times(&self) -> Vec<f64>;
+
+    /// Reads a step. `earlier` is the mesh of the step read before, to be kept if nothing moved.
+    fn read(&mut self, step: usize, earlier: Option<&Mesh>) -> Parsed<Dataset<'static>>;
+}
+
+/// An opened file or case, whose steps are read one at a time.
+///
+/// ```no_run
+/// let mut source = polyvof::io::open("run.pvd")?;
+/// for step in 0..source.step_count() {
+///     println!("{} cells", source.read(step)?.mesh().cell_count());
+/// }
+/// # Ok::<(), polyvof::Error>(())
+/// ```
+pub struct Source {
+    path: PathBuf,
+    times: Vec<f64>,
+    steps: Box<dyn Steps>,
+    earlier: Option<Mesh>,
+}
+
+impl Source {
+    pub(super) fn new(path: &Path, steps: Box<dyn Steps>) -> Self {
+        Self { path: path.to_owned(), times: steps.times(), steps, earlier: None }
+    }
+
+    /// The time of each step, ascending. Empty for a file that is no series.
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    /// The number of steps: at least one.
+    pub fn step_count(&self) -> usize {
+        self.times.len().max(1)
+    }
+
+    /// The step nearest to a time or, given none, the latest. Near means within a quarter of the
+    /// gap to that step's closest neighbour, or a thousandth of the time if there is just one.
+    pub fn step_at(&self, time: Option<f64>) -> Result<usize> {
+        let Some(time) = time else { return Ok(self.step_count() - 1) };
+        let distance = |step: usize| (self.times[step] - time).abs();
+        let nearest = (0..self.times.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        let is_near = |&step: &usize| {
+            let gaps = self.times.iter().map(|other| (other - self.times[step]).abs());
+            let gap = gaps.filter(|&gap| gap > 0.0).reduce(f64::min);
+            distance(step) <= gap.map_or(1e-3 * self.times[step].abs(), |gap| 0.25 * gap)
+        };
+        nearest.filter(is_near).ok_or_else(|| {
+            let mut times: Vec<_> = self.times.iter().map(f64::to_string).collect();
+            if times.len() > 40 {
+                times.splice(20..times.len() - 20, ["...".to_owned()]);
+            }
+            let message = match times.is_empty() {
+                true => format!("has no time {time}: it is not a time series"),
+                false => format!("has no time near {time}; its times are {}", times.join(", ")),
+            };
+            file_error(&self.path, message)
+        })
+    }
+
+    /// Reads a step. While points, cells and patches stay as they were, so does the mesh (see
+    /// [`Mesh::is_same`]), and one `Estimator` serves every step.
+    pub fn read(&mut self, step: usize) -> Result<Dataset<'static>> {
+        let count = self.step_count();
+        if step >= count {
+            return Err(file_error(&self.path, format!("has no step {step}, only {count}")));
+        }
+        let dataset = self.steps.read(step, self.earlier.take().as_ref());
+        let dataset = dataset.map_err(|cause| file_error(&self.path, cause))?;
+        self.earlier = Some(dataset.mesh.clone());
+        Ok(dataset)
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Source");
+        fields.field("path", &self.path).field("times", &self.times).finish_non_exhaustive()
+    }
+}
