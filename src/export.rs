@@ -1,14 +1,15 @@
 //! An estimate as the arrays of a file.
 
+use std::borrow::Cow;
 use std::path::Path;
 
-use crate::io::{Array, Dataset, write_polygons};
+use crate::io::{Array, Dataset, Values, write_polygons};
 use crate::{Estimate, Estimator, Result};
 
 impl Estimate {
     /// Adds the cell arrays `curvature`, `principal_curvatures`, `normal`, `interface_point`,
-    /// `interface_area` and `status`, without copying the large ones. Returns the names of any
-    /// earlier arrays that they replace.
+    /// `interface_area` and `status`, without copying the large ones. A ghost cell gets the results
+    /// of the cell that it duplicates. Returns the names of any earlier arrays that they replace.
     ///
     /// ```no_run
     /// let mut dataset = polyvof::io::read("drop.vtu")?;
@@ -19,8 +20,17 @@ impl Estimate {
     /// # Ok::<(), polyvof::Error>(())
     /// ```
     pub fn add_to<'a>(&'a self, dataset: &mut Dataset<'a>) -> Result<Vec<String>> {
-        let status: Vec<_> = self.status().iter().map(|&status| status as u8).collect();
-        let reals = self.real_arrays().map(|(name, size, values)| Array::new(name, size, values));
+        let mut status: Vec<_> = self.status().iter().map(|&status| status as u8).collect();
+        let fits = status.len() == dataset.mesh().cell_count();
+        let ghosts = if fits { dataset.ghosts_of(self.interface_cells()) } else { Vec::new() };
+        ghosts.iter().for_each(|&(ghost, owner)| status[ghost] = status[owner]);
+        let reals = self.real_arrays().map(|(name, size, values)| {
+            let mut values = Cow::Borrowed(values);
+            for &(ghost, owner) in &ghosts {
+                values.to_mut().copy_within(owner * size..(owner + 1) * size, ghost * size);
+            }
+            Array::new(name, size, Values::Float64(values))
+        });
         let mut replaced = Vec::new();
         for array in reals.into_iter().chain([Array::new("status", 1, status)]) {
             replaced.extend(dataset.cell_array(array.name()).map(|old| old.name().to_owned()));

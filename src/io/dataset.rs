@@ -4,7 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::{Array, limits, output, xml};
+use super::lattice::{Extent, Lattice, Places};
+use super::piece::Gap;
+use super::{Array, file_error, limits, output, xml};
 use crate::mesh::cell_type::CellType;
 use crate::{Error, Mesh, Result};
 
@@ -17,6 +19,11 @@ pub struct Dataset<'a> {
     pub(super) cell_arrays: Vec<Array<'a>>,
     pub(super) point_arrays: Vec<Array<'a>>,
     pub(super) field_arrays: Vec<Array<'a>>,
+    /// How a structured file gave the mesh.
+    pub(super) lattice: Option<Lattice>,
+    /// Where joined arrays were filled with zeros.
+    pub(super) gaps: Vec<Gap>,
+    pub(super) warnings: Vec<String>,
 }
 
 impl<'a> Dataset<'a> {
@@ -28,6 +35,9 @@ impl<'a> Dataset<'a> {
             cell_arrays: Vec::new(),
             point_arrays: Vec::new(),
             field_arrays: Vec::new(),
+            lattice: None,
+            gaps: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 
@@ -36,12 +46,20 @@ impl<'a> Dataset<'a> {
         &self.mesh
     }
 
+    /// What the user should know about how the file was read.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
     /// How many cells there are of each shape, such as `hexahedron`, the commonest first.
     pub fn cell_shapes(&self) -> Vec<(&'static str, usize)> {
+        let name = |vtk_type| CellType::of(vtk_type).map_or("unknown", |cell_type| cell_type.name);
+        if let Some(grid) = self.mesh.listing() {
+            return vec![(name(grid.cell_type().0), self.mesh.cell_count())];
+        }
         let mut counts = BTreeMap::new();
         for run in self.mesh.cells().types.chunk_by(|a, b| a == b) {
-            let name = CellType::of(run[0]).map_or("unknown", |cell_type| cell_type.name);
-            *counts.entry(name).or_default() += run.len();
+            *counts.entry(name(run[0])).or_default() += run.len();
         }
         let mut counts = Vec::from_iter(counts);
         counts.sort_by_key(|&(_, count)| Reverse(count));
@@ -75,14 +93,61 @@ impl<'a> Dataset<'a> {
         if array.values.len() != count {
             return Err(fault(format!("has {} values instead of {count}", array.values.len())));
         }
+        self.gaps.retain(|(on_points, name, _)| *on_points || *name != array.name);
         let place = self.cell_arrays.iter().position(|other| other.name == array.name);
         self.cell_arrays.retain(|other| other.name != array.name);
         self.cell_arrays.insert(place.unwrap_or(self.cell_arrays.len()), array);
         Ok(())
     }
 
-    /// Writes a `.vtu` file. An earlier file of that name is replaced only by a complete one.
+    /// Writes a `.vtu` file or, for a grid that was given as one, a `.vti` or `.vtr` file, as the
+    /// name says. An earlier file of that name is replaced only by a complete one.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        output::replace(path.as_ref(), "vtu", |file| xml::write_grid(file, self))
+        let path = path.as_ref();
+        match self.layout(path)? {
+            Some(Lattice { extent, places: Places::Image(image) }) => {
+                output::replace(path, "vti", |file| xml::write_image(file, self, extent, &image))
+            }
+            Some(Lattice { extent, places: Places::Axes(axes) }) => {
+                output::replace(path, "vtr", |file| {
+                    xml::write_rectilinear(file, self, extent, &axes)
+                })
+            }
+            _ => output::replace(path, "vtu", |file| xml::write_grid(file, self)),
+        }
+    }
+
+    /// Checks that the format which `path` names can hold this mesh.
+    pub fn check_format(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.layout(path.as_ref()).map(drop)
+    }
+
+    /// The lattice to write, if `path` names a structured format.
+    fn layout(&self, path: &Path) -> Result<Option<Lattice>> {
+        let given = self.lattice.clone().or_else(|| {
+            let grid = self.mesh.listing().filter(|_| self.mesh.is_implicit())?;
+            let axes = [0, 1, 2].map(|k| grid.coordinates(k));
+            let extent = Extent { start: [0; 3], counts: axes.each_ref().map(Vec::len) };
+            Some(Lattice { extent, places: Places::Axes(axes) })
+        });
+        let suffix = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let (kind, places) = match suffix.to_str() {
+            Some("vti") => {
+                ("an evenly spaced", given.as_ref().and_then(Lattice::as_image).map(Places::Image))
+            }
+            Some("vtr") => {
+                let axes =
+                    given.as_ref().and_then(Lattice::axes).filter(|(_, axes)| *axes == [0, 1, 2]);
+                ("a rectilinear", axes.map(|(lines, _)| Places::Axes(lines)))
+            }
+            _ => return Ok(None),
+        };
+        let Some((given, places)) = given.zip(places) else {
+            return Err(file_error(
+                path,
+                format!("the mesh was not given as {kind} grid; write a .vtu"),
+            ));
+        };
+        Ok(Some(Lattice { extent: given.extent, places }))
     }
 }

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
+
 use super::{Array, Dataset, Values};
 use crate::{Error, Mesh, Result};
 
@@ -23,7 +25,8 @@ impl Fractions<'_> {
     pub fn fluid_volume(&self, mesh: &Mesh) -> f64 {
         let cells = self.values.iter().zip(0..mesh.cell_count());
         let active = cells.filter(|&(_, cell)| mesh.is_active(cell));
-        active.map(|(alpha, cell)| alpha * mesh.cell_volume(cell)).sum()
+        let wet = active.filter(|&(&alpha, _)| alpha != 0.0);
+        wet.fold(0.0, |sum, (alpha, cell)| sum + alpha * mesh.cell_volume(cell))
     }
 }
 
@@ -34,7 +37,7 @@ impl Dataset<'_> {
     pub fn fractions(&self, name: Option<&str>) -> Result<Fractions<'_>> {
         let fits = |array: &&Array| match name {
             Some(name) => array.name == name,
-            None => is_scalar(array) && looks_like_fraction(&array.name),
+            None => is_fraction(array),
         };
         let from_points = !self.cell_arrays.iter().any(|array| fits(&array));
         let arrays = if from_points { &self.point_arrays } else { &self.cell_arrays };
@@ -49,6 +52,11 @@ impl Dataset<'_> {
                 );
             }
         };
+        if let Some((_, name, part)) =
+            self.gaps.iter().find(|gap| (gap.0, &gap.1) == (from_points, &array.name))
+        {
+            return Err(self.unclear(&format!("{name:?} is missing from {part}")));
+        }
         let values = array.values.to_f64().filter(|_| is_scalar(array)).ok_or_else(|| {
             let (name, count, kind) = (&array.name, array.components, array.values.type_name());
             self.unclear(&format!("{name:?} holds {count} x {kind}, but a fraction is one number"))
@@ -59,11 +67,11 @@ impl Dataset<'_> {
 
     fn cell_means(&self, at_points: &[f64]) -> Vec<f64> {
         let mean = |cell| {
-            let points = self.mesh.cells().points(cell);
+            let points = self.mesh.point_numbers(cell);
             let sum: f64 = points.iter().map(|&point| at_points[point as usize]).sum();
             sum / points.len().max(1) as f64
         };
-        (0..self.mesh.cell_count()).map(mean).collect()
+        (0..self.mesh.cell_count()).into_par_iter().map(mean).collect()
     }
 
     fn unclear(&self, cause: &str) -> Error {
@@ -75,6 +83,14 @@ impl Dataset<'_> {
 fn names<'a, 'b: 'a>(arrays: impl IntoIterator<Item = &'a Array<'b>>) -> String {
     let names: Vec<_> = arrays.into_iter().map(|array| format!("{:?}", array.name)).collect();
     if names.is_empty() { "none".into() } else { names.join(", ") }
+}
+
+pub(super) fn has_fraction(arrays: &[Array]) -> bool {
+    arrays.iter().any(is_fraction)
+}
+
+fn is_fraction(array: &Array) -> bool {
+    is_scalar(array) && looks_like_fraction(&array.name)
 }
 
 fn is_scalar(array: &Array) -> bool {

@@ -6,6 +6,12 @@ use super::Parsed;
 pub(super) const MAX_DEPTH: usize = 64;
 /// Of XML elements in a file.
 pub(super) const MAX_ELEMENTS: usize = 10_000_000;
+/// Of files that name one another.
+pub(super) const MAX_FILE_DEPTH: usize = 16;
+/// Of a grid's points along one axis.
+pub(super) const MAX_AXIS_POINTS: usize = 1 << 24;
+/// Of the points of a grid that has no array, and so no bytes to bear out its size.
+pub(super) const MAX_BARE_POINTS: usize = 1 << 24;
 /// Of components in a tuple.
 pub(super) const MAX_COMPONENTS: usize = 1 << 20;
 /// Of the working memory that an LZMA block may ask for, in KiB.

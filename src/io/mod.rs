@@ -9,12 +9,18 @@
 //! ```
 
 mod array;
+mod blocks;
 mod dataset;
+mod files;
 mod fractions;
+mod ghosts;
+mod join;
+mod lattice;
 mod legacy;
 mod limits;
 mod output;
 mod piece;
+mod series;
 mod source;
 #[cfg(feature = "stl")]
 mod stl;
@@ -30,13 +36,14 @@ pub use fractions::Fractions;
 pub use output::check_output;
 #[cfg(feature = "study")]
 pub(crate) use output::replace;
+pub use series::SeriesWriter;
 pub use source::Source;
 #[cfg(feature = "stl")]
 pub(crate) use stl::read_stl;
 pub use values::Values;
 pub(crate) use xml::write_polygons;
 
-use crate::{Error, Mesh, Result};
+use crate::{Error, Result};
 use piece::Piece;
 use source::Steps;
 
@@ -57,35 +64,7 @@ pub fn open(path: impl AsRef<Path>) -> Result<Source> {
 
 /// Chooses the reader.
 fn steps(path: &Path) -> Parsed<Box<dyn Steps>> {
-    vtk_steps(path)
-}
-
-fn vtk_steps(path: &Path) -> Parsed<Box<dyn Steps>> {
-    Ok(Box::new(Single(path.to_owned())))
-}
-
-struct Single(std::path::PathBuf);
-
-impl Steps for Single {
-    fn times(&self) -> Vec<f64> {
-        Vec::new()
-    }
-
-    fn read(&mut self, _: usize, earlier: Option<&Mesh>) -> Parsed<Dataset<'static>> {
-        read_piece(&self.0)?.into_dataset(earlier)
-    }
-}
-
-/// The file's bytes are freed on return, before the mesh is measured.
-fn read_piece(path: &Path) -> Parsed<Piece> {
-    let bytes = std::fs::read(path).map_err(|error| format!("cannot be read: {error}"))?;
-    let bytes = text::without_byte_order_mark(bytes)?;
-    match bytes.trim_ascii_start() {
-        [] => Err("the file is empty".into()),
-        [b'<', ..] => xml::read(&bytes),
-        [b'#', ..] => legacy::read(&bytes),
-        _ => Err("not a VTK file: it starts with neither XML nor \"# vtk DataFile\"".into()),
-    }
+    series::open(path)
 }
 
 fn file_error(path: &Path, message: impl ToString) -> Error {

@@ -58,7 +58,7 @@ fn prepare(path: &Path, suffix: &str) -> Result<(NamedTempFile, PathBuf)> {
     Ok((temporary, target))
 }
 
-fn unwritable(path: &Path, cause: impl std::fmt::Display) -> crate::Error {
+pub(super) fn unwritable(path: &Path, cause: impl std::fmt::Display) -> crate::Error {
     file_error(path, format!("cannot be written: {cause}"))
 }
 

@@ -1,9 +1,15 @@
 //! What a reader finds in a file, before it is checked and measured as a mesh.
 
+use super::lattice::{Extent, Lattice, Places};
 use super::values::Kind;
-use super::{Array, Dataset, Parsed, Values};
-use crate::mesh::cell_type::POLYHEDRON;
-use crate::{Cells, Mesh};
+use super::{Array, Dataset, Parsed, Values, limits};
+use crate::mesh::cell_type::{
+    LINE, POLYGON, POLYHEDRON, POLYLINE, QUADRILATERAL, TRIANGLE_STRIP, VERTEX,
+};
+use crate::{Cells, Mesh, Patch};
+
+/// An array that a part lacks: whether it is on points, its name, and the part's label.
+pub(super) type Gap = (bool, String, String);
 
 /// A mesh or a part of one. Its cell and point arrays have a tuple for each cell and point.
 #[derive(Default)]
@@ -14,9 +20,43 @@ pub(super) struct Piece {
     pub cell_arrays: Vec<Array<'static>>,
     pub point_arrays: Vec<Array<'static>>,
     pub field_arrays: Vec<Array<'static>>,
+    /// Stands in for `cells`, and for `points` unless its places are listed.
+    pub lattice: Option<Lattice>,
+    pub patches: Vec<Patch>,
+    /// The first cell and the label of each part that was joined.
+    pub first_cells: Vec<(usize, String)>,
+    pub gaps: Vec<Gap>,
+    pub warnings: Vec<String>,
 }
 
 impl Piece {
+    pub fn structured(extent: Extent, places: Places) -> Self {
+        Self { lattice: Some(Lattice { extent, places }), ..Self::default() }
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.lattice.as_ref().map_or(self.cells.len(), |lattice| lattice.extent.cells().len())
+    }
+
+    pub fn point_count(&self) -> usize {
+        self.lattice.as_ref().map_or(self.points.len(), |lattice| lattice.extent.len())
+    }
+
+    /// The highest of its cells.
+    pub fn dimension(&self) -> u8 {
+        let listed = (0..self.cells.len()).map(|cell| self.cells.dimension(cell));
+        listed
+            .chain(self.lattice.iter().map(|lattice| lattice.extent.dimension()))
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// Adds those whose names are new.
+    pub fn add_field_arrays(&mut self, mut arrays: Vec<Array<'static>>) {
+        arrays.retain(|array| self.field_arrays.iter().all(|other| other.name != array.name));
+        self.field_arrays.append(&mut arrays);
+    }
+
     pub fn set_points(&mut self, coordinates: &Values) -> Parsed<()> {
         let numbers = coordinates.to_f64().ok_or("the points are not numbers")?;
         self.points = numbers.as_chunks().0.to_vec();
@@ -24,60 +64,120 @@ impl Piece {
         Ok(())
     }
 
-    /// Adds another piece's points and cells after these. Both must have the same arrays.
-    pub fn append(&mut self, mut other: Self) -> Parsed<()> {
-        if other.points.is_empty() && other.cells.is_empty() {
-            return Ok(());
-        }
-        if self.points.is_empty() && self.cells.is_empty() {
-            other.field_arrays.append(&mut self.field_arrays);
-            *self = other;
-            return Ok(());
-        }
-        let total = self.points.len() + other.points.len();
-        u32::try_from(total).map_err(|_| format!("{total} points are too many"))?;
-        let (shift, count) = (self.points.len() as u32, other.points.len());
-        let shifted = |points: &[u32]| points.iter().map(|point| point + shift).collect::<Vec<_>>();
-        for (cell, &vtk_type) in other.cells.types.iter().enumerate() {
-            let points = other.cells.points(cell);
-            if let Some(point) = points.iter().find(|&&point| point as usize >= count) {
-                return Err(format!(
-                    "cell {cell} uses point {point}, but there are {count} points"
-                ));
+    /// Lists the points and cells of a lattice, and excludes the cells that are marked as ghosts.
+    pub fn list(&mut self) -> Parsed<()> {
+        let excluded = self.excluded_cells();
+        self.check_size()?;
+        if let Some(lattice) = self.lattice.take() {
+            if let Some(points) = lattice.list_points()? {
+                self.points = points;
             }
-            match vtk_type {
-                POLYHEDRON => self.cells.push_polyhedron(other.cells.faces(cell).map(shifted)),
-                _ => self.cells.push(vtk_type, &shifted(points)),
-            }
+            self.cells = lattice.extent.list_cells();
         }
-        self.points.append(&mut other.points);
-        self.single_precision &= other.single_precision;
-        append_arrays(&mut self.cell_arrays, other.cell_arrays)?;
-        append_arrays(&mut self.point_arrays, other.point_arrays)
+        (0..excluded.len())
+            .filter(|&cell| excluded[cell])
+            .for_each(|cell| self.cells.exclude(cell));
+        Ok(())
+    }
+
+    /// A few bytes can describe a huge image, which must not be given memory on their word alone.
+    pub fn check_size(&self) -> Parsed<()> {
+        let is_bare =
+            self.points.is_empty() && self.cell_arrays.is_empty() && self.point_arrays.is_empty();
+        match self.point_count() {
+            count if is_bare && count > limits::MAX_BARE_POINTS => Err(format!(
+                "has {count} points but no arrays; such a grid may have {}",
+                limits::MAX_BARE_POINTS
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn check_indices(&self) -> Parsed<()> {
+        let count = self.points.len();
+        let stray = |cell: usize| {
+            let point = self.cells.points(cell).iter().find(|&&point| point as usize >= count)?;
+            Some(format!("cell {cell} uses point {point}, but there are {count} points"))
+        };
+        (0..self.cells.len()).find_map(stray).map_or(Ok(()), Err)
     }
 
     /// Checks and measures the mesh, unless it is the `earlier` one again.
-    pub fn into_dataset(self, earlier: Option<&Mesh>) -> Parsed<Dataset<'static>> {
-        let Self { points, single_precision, cells, cell_arrays, point_arrays, field_arrays } =
-            self;
-        let mesh = match earlier.filter(|mesh| mesh.lists_equal(&points, &cells)) {
-            Some(mesh) => mesh.clone(),
-            None => Mesh::new(points, cells).map_err(|error| error.to_string())?,
+    pub fn into_dataset(mut self, earlier: Option<&Mesh>) -> Parsed<Dataset<'static>> {
+        self.check_size()?;
+        let lattice = self.lattice.clone();
+        let implicit =
+            lattice.as_ref().and_then(|lattice| lattice.implicit_mesh(&self.excluded_cells()));
+        let mesh = match implicit {
+            Some(mesh) => {
+                mesh.map(|mesh| earlier.filter(|e| e.grid_equals(&mesh)).cloned().unwrap_or(mesh))
+            }
+            None => {
+                self.list()?;
+                match earlier.filter(|mesh| mesh.lists_equal(&self.points, &self.cells)) {
+                    Some(mesh) => Ok(mesh.clone()),
+                    None => Mesh::new(self.points, self.cells),
+                }
+            }
         };
-        Ok(Dataset { mesh, single_precision, cell_arrays, point_arrays, field_arrays })
+        let mesh = mesh.and_then(|mesh| mesh.with_patches(self.patches));
+        let mesh = mesh.map_err(|error| in_part(&self.first_cells, error.to_string()))?;
+        let Self {
+            single_precision, cell_arrays, point_arrays, field_arrays, gaps, warnings, ..
+        } = self;
+        Ok(Dataset {
+            mesh,
+            single_precision,
+            cell_arrays,
+            point_arrays,
+            field_arrays,
+            lattice,
+            gaps,
+            warnings,
+        })
     }
 }
 
-fn append_arrays(arrays: &mut [Array<'static>], mut others: Vec<Array<'static>>) -> Parsed<()> {
-    let missing = |name: &str| format!("the array {name:?} is not in every piece alike");
-    for array in arrays {
-        let same = |other: &Array| other.name == array.name && other.components == array.components;
-        let other =
-            others.remove(others.iter().position(same).ok_or_else(|| missing(&array.name))?);
-        let name = &array.name;
-        array.values.append(other.values).map_err(|cause| format!("the array {name:?} {cause}"))?;
+/// Turns a message about a cell of the whole into one about that cell of its part.
+fn in_part(first_cells: &[(usize, String)], message: String) -> String {
+    let reworded = || {
+        let (cell, rest) = message.strip_prefix("cell ")?.split_once(' ')?;
+        let cell: usize = cell.parse().ok()?;
+        let (first, label) = first_cells.iter().rfind(|(first, _)| *first <= cell)?;
+        Some(format!("{label}: cell {} {rest}", cell - first))
+    };
+    reworded().unwrap_or(message)
+}
+
+/// Offsets from zero, and point indices.
+pub(super) type Lists = (Vec<usize>, Vec<u32>);
+
+/// The cells of polygonal data, from its vertices, lines, polygons and strips: VTK's order.
+pub(super) fn polygonal_cells(groups: [Option<Lists>; 4]) -> Parsed<Cells> {
+    const POLYVERTEX: u8 = 2;
+    const TRIANGLE: u8 = 5;
+    let mut cells = Cells::new();
+    for (group, lists) in groups.into_iter().enumerate() {
+        let Some((offsets, connectivity)) = lists.filter(|lists| !lists.0.is_empty()) else {
+            continue;
+        };
+        let listed = Cells::from_arrays(vec![0; offsets.len() - 1], offsets, connectivity);
+        let listed = listed.map_err(|error| error.to_string())?;
+        for points in (0..listed.len()).map(|cell| listed.points(cell)) {
+            let vtk_type = match (group, points.len()) {
+                (0, 1) => VERTEX,
+                (0, _) => POLYVERTEX,
+                (1, 2) => LINE,
+                (1, _) => POLYLINE,
+                (2, 3) => TRIANGLE,
+                (2, 4) => QUADRILATERAL,
+                (2, _) => POLYGON,
+                _ => TRIANGLE_STRIP,
+            };
+            cells.push(vtk_type, points);
+        }
     }
-    others.first().map_or(Ok(()), |other| Err(missing(&other.name)))
+    Ok(cells)
 }
 
 /// Cells from flat arrays. `find_faces` is called for each polyhedron in turn, with its index and

@@ -1,6 +1,7 @@
 //! The values of an array in their own type, and their making from words and bytes.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use super::{Parsed, limits, text};
 
@@ -65,6 +66,14 @@ macro_rules! values {
                     $(Self::$variant => size_of::<$number>(),)*
                     Self::Bit | Self::String => 1,
                 }
+            }
+
+            pub fn zeros(self, count: usize) -> Parsed<Values<'static>> {
+                Ok(match self {
+                    $(Self::$variant => limits::zeros::<$number>(count)?.into(),)*
+                    Self::Bit => Values::Bit(limits::zeros(count)?),
+                    Self::String => Values::String(limits::zeros(count)?),
+                })
             }
 
             /// One value a word; for strings, one character code a word.
@@ -138,14 +147,15 @@ macro_rules! values {
                 }
             }
 
-            pub(super) fn append(&mut self, other: Self) -> Parsed<()> {
+            /// Overwrites values, starting at `to`, with some of `other`, which is of the same type.
+            pub(super) fn copy_from(&mut self, to: usize, other: &Self, from: Range<usize>) {
+                let to = to..to + from.len();
                 match (self, other) {
-                    $((Self::$variant(a), Self::$variant(b)) => a.to_mut().extend_from_slice(&b),)*
-                    (Self::Bit(a), Self::Bit(b)) => a.extend(b),
-                    (Self::String(a), Self::String(b)) => a.extend(b),
-                    (a, b) => return Err(format!("is {}, not {}", b.type_name(), a.type_name())),
+                    $((Self::$variant(a), Self::$variant(b)) => a.to_mut()[to].copy_from_slice(&b[from]),)*
+                    (Self::Bit(a), Self::Bit(b)) => a[to].copy_from_slice(&b[from]),
+                    (Self::String(a), Self::String(b)) => a[to].clone_from_slice(&b[from]),
+                    _ => unreachable!("joined arrays have one type"),
                 }
-                Ok(())
             }
 
             /// The values as counts or indices, which must be whole, not negative, and fit a `T`.

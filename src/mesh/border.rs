@@ -25,7 +25,8 @@ impl Unstructured {
         for cell in self.active() {
             let (corners, cell_type) = (self.corners(cell), self.cell_type(cell));
             if cell_type.dimension == 2 {
-                edges(&self.outline(cell)).for_each(|(from, to)| add(&mut [from, to].into_iter()));
+                edges(&self.cells.outline(cell))
+                    .for_each(|(from, to)| add(&mut [from, to].into_iter()));
             }
             for face in cell_type.faces.iter().copied().chain(self.polyhedron_faces(cell)) {
                 add(&mut face.iter().map(|&corner| corners[corner as usize]));
@@ -59,14 +60,22 @@ impl Mesh {
                 let outermost = |index: [usize; 3]| {
                     (0..3).any(|k| points[k] > 1 && (index[k] == 0 || index[k] + 1 == shape[k]))
                 };
-                (0..grid.places()).filter(|&cell| outermost(grid.index_of(cell))).collect()
+                let has_holes = self.active_cell_count() < self.cell_count();
+                let beside_hole = |index: [usize; 3]| {
+                    let mut around = 0;
+                    grid.for_each_in_block(index, 1, |_, _| around += 1);
+                    around < 3usize.pow(points.iter().filter(|&&count| count > 1).count() as u32)
+                };
+                let on_border = |index| outermost(index) || (has_holes && beside_hole(index));
+                let cells = (0..grid.places()).filter(|&cell| grid.holds(cell));
+                cells.filter(|&cell| on_border(grid.index_of(cell))).collect()
             }
         }
     }
 
     /// The places of all the points that a cell lists.
     pub(crate) fn cell_points(&self, cell: usize) -> impl Iterator<Item = Vec3> {
-        self.cells().points(cell).iter().map(|&point| self.points()[point as usize].into())
+        self.point_numbers(cell).into_iter().map(|point| self.point(point as usize).into())
     }
 
     /// Appends a cell to `numbers` in full, with each point passed through `map`: its type, its

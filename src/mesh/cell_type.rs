@@ -2,6 +2,12 @@
 
 use crate::geometry::faces;
 
+#[cfg(feature = "io")]
+pub(crate) const VERTEX: u8 = 1;
+#[cfg(feature = "io")]
+pub(crate) const LINE: u8 = 3;
+#[cfg(feature = "io")]
+pub(crate) const POLYLINE: u8 = 4;
 pub(crate) const TRIANGLE_STRIP: u8 = 6;
 pub(crate) const POLYGON: u8 = 7;
 pub(crate) const PIXEL: u8 = 8;

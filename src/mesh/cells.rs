@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::cell_type::POLYHEDRON;
+use smallvec::SmallVec;
+
+use super::cell_type::{CellType, PIXEL, POLYHEDRON, QUADRATIC_POLYGON, TRIANGLE_STRIP};
 use crate::{Error, Result};
 
 /// Cells as lists of point indices, with VTK's type numbers and vertex orders: 10 tetrahedron,
@@ -18,6 +20,8 @@ pub struct Cells {
     /// Face `f` has the points `face_points[face_offsets[f]..face_offsets[f + 1]]`.
     pub(super) face_offsets: Vec<usize>,
     pub(super) face_points: Vec<u32>,
+    /// Which cells keep their places but take no part, such as ghosts. Ends at the last of them.
+    excluded: Vec<bool>,
 }
 
 impl Default for Cells {
@@ -29,6 +33,7 @@ impl Default for Cells {
             cell_faces: vec![0],
             face_offsets: vec![0],
             face_points: Vec::new(),
+            excluded: Vec::new(),
         }
     }
 }
@@ -77,7 +82,7 @@ impl Cells {
             self.face_offsets.push(self.face_points.len());
         }
         self.cell_faces.push(self.face_offsets.len() - 1);
-        let mut points = smallvec::SmallVec::<[u32; 256]>::from_slice(&self.face_points[start..]);
+        let mut points = SmallVec::<[u32; 256]>::from_slice(&self.face_points[start..]);
         points.sort_unstable();
         points.dedup();
         self.push(POLYHEDRON, &points);
@@ -97,6 +102,44 @@ impl Cells {
     #[inline]
     pub(crate) fn points(&self, cell: usize) -> &[u32] {
         &self.connectivity[self.offsets[cell]..self.offsets[cell + 1]]
+    }
+
+    /// Lets a cell take no part.
+    pub(crate) fn exclude(&mut self, cell: usize) {
+        self.excluded.resize(self.excluded.len().max(cell + 1), false);
+        self.excluded[cell] = true;
+    }
+
+    #[inline]
+    pub(crate) fn is_excluded(&self, cell: usize) -> bool {
+        self.excluded.get(cell) == Some(&true)
+    }
+
+    /// The dimension of a cell; zero if it is excluded or of no known type.
+    #[inline]
+    pub(crate) fn dimension(&self, cell: usize) -> u8 {
+        let cell_type = CellType::of(self.types[cell]).filter(|_| !self.is_excluded(cell));
+        cell_type.map_or(0, |cell_type| cell_type.dimension)
+    }
+
+    /// A cell's points without those on its edges and faces.
+    #[inline]
+    pub(crate) fn corners(&self, cell: usize) -> &[u32] {
+        let points = self.points(cell);
+        let count = match self.types[cell] {
+            QUADRATIC_POLYGON => Some(points.len() / 2),
+            other => CellType::of(other).and_then(|cell_type| cell_type.corners),
+        };
+        count.and_then(|count| points.get(..count)).unwrap_or(points)
+    }
+
+    /// The corners of a surface cell, in order around it.
+    pub(crate) fn outline(&self, cell: usize) -> SmallVec<[u32; 16]> {
+        let corners = self.corners(cell);
+        if !matches!(self.types[cell], PIXEL | TRIANGLE_STRIP) {
+            return corners.into();
+        }
+        corners.iter().step_by(2).chain(corners.iter().skip(1).step_by(2).rev()).copied().collect()
     }
 
     /// A polyhedron's faces; none for a cell of a fixed type.

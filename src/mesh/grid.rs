@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::cell_type::{HEXAHEDRON, QUADRILATERAL};
-use super::{Cells, Flat, Neighbour};
+use super::listing::Numbering;
+use super::{Flat, Neighbour};
 use crate::geometry::Vec3;
 use crate::{Error, Result};
 
@@ -11,15 +11,17 @@ use crate::{Error, Result};
 const HOLE: u32 = u32::MAX;
 
 /// Boxes between planes along each coordinate axis. A 2D grid is one cell thick.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Grid {
     /// The coordinates of the planes, ascending.
     pub nodes: [Vec<f64>; 3],
     /// Absent when the cells are numbered with x fastest and fill the grid.
     order: Option<Order>,
+    /// Of the points and cells, if the grid was given by its coordinates.
+    pub(super) numbering: Numbering,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 struct Order {
     cell_at_place: Vec<u32>,
     place_of_cell: Vec<u32>,
@@ -55,7 +57,7 @@ impl Grid {
             let half = 0.5 * (width(&nodes[(k + 1) % 3]) * width(&nodes[(k + 2) % 3])).sqrt();
             nodes[k] = vec![nodes[k][0] - half, nodes[k][0] + half];
         }
-        let grid = Self { nodes, order: None };
+        let grid = Self { nodes, order: None, numbering: Numbering::PLAIN };
         if !(0..3)
             .map(|k| grid.nodes[k][grid.shape()[k]] - grid.nodes[k][0])
             .product::<f64>()
@@ -74,6 +76,32 @@ impl Grid {
         Ok((grid, flat))
     }
 
+    /// Numbers the cells another way, and makes holes of the `excluded` ones, if that is not empty.
+    pub(super) fn renumber(&mut self, numbering: Numbering, excluded: &[bool]) {
+        if numbering == Numbering::PLAIN && excluded.is_empty() {
+            return;
+        }
+        let place = |cell| self.place(numbering.index(cell, self.shape())) as u32;
+        let place_of_cell: Vec<u32> = (0..self.places()).into_par_iter().map(place).collect();
+        let mut cell_at_place = vec![HOLE; self.places()];
+        for cell in (0..self.places()).filter(|&cell| excluded.get(cell) != Some(&true)) {
+            cell_at_place[place_of_cell[cell] as usize] = cell as u32;
+        }
+        (self.order, self.numbering) = (Some(Order { cell_at_place, place_of_cell }), numbering);
+    }
+
+    /// Whether the cells are numbered with x fastest and fill the grid.
+    pub(super) fn is_plain(&self) -> bool {
+        self.order.is_none()
+    }
+
+    /// Whether a cell of a grid that was given by its coordinates takes part.
+    #[inline]
+    pub(super) fn holds(&self, cell: usize) -> bool {
+        let holds = |order: &Order| order.cell_at_place[order.place_of_cell[cell] as usize] != HOLE;
+        self.order.as_ref().is_none_or(holds)
+    }
+
     /// The grid that these cells form, in any order and with holes, if they do. `bounds` gives the
     /// lowest and highest corner of a cell that is a box, and `None` for any other.
     pub(super) fn recognise(
@@ -85,7 +113,7 @@ impl Grid {
         let boxes: Vec<[Vec3; 2]> = numbers().map(&bounds).collect::<Option<_>>()?;
         let axes = [0, 1, 2].map(|k| planes(&boxes, k));
         let [Some(x), Some(y), Some(z)] = axes else { return None };
-        let mut grid = Self { nodes: [x, y, z], order: None };
+        let mut grid = Self { nodes: [x, y, z], order: None, numbering: Numbering::PLAIN };
         if grid.shape().iter().map(|&count| count as f64).product::<f64>()
             > (16.0 * boxes.len() as f64).min(4e9)
         {
@@ -242,33 +270,6 @@ impl Grid {
     pub fn point_shape(&self, flat: Option<&Flat>) -> [usize; 3] {
         let in_plane = |k: usize| flat.is_some_and(|flat| flat.polygons && flat.axis[k] == 1.0);
         [0, 1, 2].map(|k| if in_plane(k) { 1 } else { self.nodes[k].len() })
-    }
-
-    /// The points and cells of a grid that was given by its coordinates, both with x fastest.
-    pub(super) fn expand(&self, flat: Option<&Flat>) -> (Vec<[f64; 3]>, Cells) {
-        let counts = self.point_shape(flat);
-        let strides = [1, counts[0], counts[0] * counts[1]];
-        let coordinate = |point: usize, k: usize| match counts[k] {
-            1 => self.centre(k, 0),
-            count => self.nodes[k][point / strides[k] % count],
-        };
-        let points =
-            (0..counts.iter().product()).map(|p| [0, 1, 2].map(|k| coordinate(p, k))).collect();
-        let steps: Vec<u32> =
-            (0..3).filter(|&k| counts[k] > 1).map(|k| strides[k] as u32).collect();
-        let mut cells = Cells::new();
-        for cell in 0..self.places() {
-            let index = self.index_of(cell);
-            let first = (0..3).map(|k| index[k] * strides[k]).sum::<usize>() as u32;
-            let base = [0, steps[0], steps[0] + steps[1], steps[1]].map(|step| first + step);
-            match steps.get(2) {
-                None => cells.push(QUADRILATERAL, &base),
-                Some(up) => {
-                    cells.push(HEXAHEDRON, [base, base.map(|point| point + up)].as_flattened())
-                }
-            }
-        }
-        (points, cells)
     }
 }
 

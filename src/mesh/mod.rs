@@ -7,6 +7,7 @@ mod cells;
 mod flat;
 pub mod generate;
 mod grid;
+mod listing;
 mod patch;
 mod revolution;
 mod unstructured;
@@ -20,12 +21,15 @@ pub(crate) use border::Extension;
 pub use cells::Cells;
 pub(crate) use flat::Flat;
 pub(crate) use grid::Grid;
+#[cfg(feature = "io")]
+pub(crate) use listing::box_corners;
 pub(crate) use patch::Facet;
 pub use patch::{Boundary, Patch};
 pub(crate) use revolution::{Revolution, Wedge};
 
-use crate::Result;
 use crate::geometry::{Polyhedron, Vec3};
+use crate::{Error, Result};
+use listing::{Listing, Numbering};
 use unstructured::Unstructured;
 
 /// Points and cells, checked and measured. Cloning is cheap: clones share their arrays.
@@ -90,11 +94,52 @@ impl Mesh {
     /// The rectilinear grid between these ascending coordinates, numbered with x fastest. Its cells
     /// are never listed, so it takes next to no memory. One axis with a single coordinate makes it 2D.
     pub fn rectilinear(x: &[f64], y: &[f64], z: &[f64]) -> Result<Self> {
-        let (grid, flat) = Grid::new([x, y, z].map(<[f64]>::to_vec))?;
-        let shape = grid.shape();
-        let bounds =
-            [Vec3::from_fn(|k, _| grid.nodes[k][0]), Vec3::from_fn(|k, _| grid.nodes[k][shape[k]])];
-        let (volume, active) = ((bounds[1] - bounds[0]).product(), grid.places());
+        Self::of_grid([x, y, z].map(<[f64]>::to_vec), Numbering::PLAIN, &[])
+    }
+
+    /// The grid that a file numbers along three lines of coordinates, the first fastest. Each rises
+    /// or falls along one of the `axes` of space. `excluded` is empty, or marks cells to take no part.
+    #[cfg(feature = "io")]
+    pub(crate) fn numbered_grid(
+        lines: [Vec<f64>; 3],
+        axes: [usize; 3],
+        excluded: &[bool],
+    ) -> Result<Self> {
+        let (mut nodes, mut reversed) = (<[Vec<f64>; 3]>::default(), [false; 3]);
+        for (mut line, k) in lines.into_iter().zip(axes) {
+            reversed[k] = line.len() > 1 && line.is_sorted_by(|a, b| a > b);
+            if reversed[k] {
+                line.reverse();
+            }
+            nodes[k] = line;
+        }
+        Self::of_grid(nodes, Numbering { axes, reversed }, excluded)
+    }
+
+    fn of_grid(nodes: [Vec<f64>; 3], numbering: Numbering, excluded: &[bool]) -> Result<Self> {
+        let (mut grid, flat) = Grid::new(nodes)?;
+        grid.renumber(numbering, excluded);
+        let (mut low, mut high) = ([0; 3], grid.shape());
+        let corner = |index: [usize; 3]| Vec3::from_fn(|k, _| grid.nodes[k][index[k]]);
+        let (mut volume, mut active) = ((corner(high) - corner(low)).product(), grid.places());
+        if !excluded.is_empty() {
+            let cells = || (0..grid.places()).filter(|&cell| !excluded[cell]);
+            (low, high, active) = (high, low, cells().count());
+            for index in cells().map(|cell| grid.index_of(cell)) {
+                (0..3).for_each(|k| {
+                    (low[k], high[k]) = (low[k].min(index[k]), high[k].max(index[k] + 1))
+                });
+            }
+            let volumes = |(block, marks): (usize, &[bool])| -> f64 {
+                let cells = (1024 * block..).zip(marks).filter(|(_, excluded)| !**excluded);
+                cells.map(|(cell, _)| grid.cuboid(cell).1.product()).sum()
+            };
+            volume = excluded.chunks(1024).enumerate().map(volumes).sum();
+        }
+        if active == 0 {
+            return Err(Error::Mesh("every cell is a ghost or hidden".into()));
+        }
+        let bounds = [corner(low), corner(high)];
         let storage = Storage::Implicit(grid, OnceLock::new());
         Ok(Self::plain(Shared { storage, flat, wedge: None, bounds, volume, active }))
     }
@@ -111,7 +156,14 @@ impl Mesh {
     /// Whether the mesh was made of just these points and cells.
     #[cfg(feature = "io")]
     pub(crate) fn lists_equal(&self, points: &[[f64; 3]], cells: &Cells) -> bool {
-        !self.is_implicit() && self.lists() == (points, cells)
+        self.listing().is_none() && self.lists() == (points, cells)
+    }
+
+    /// Whether both were given by the same coordinates, and number the same cells alike.
+    #[cfg(feature = "io")]
+    pub(crate) fn grid_equals(&self, other: &Self) -> bool {
+        self.listing().and(other.listing()).is_some()
+            && (self.grid(), self.flat()) == (other.grid(), other.flat())
     }
 
     /// The number of cells, which is the length of every per-cell array.
@@ -199,14 +251,15 @@ impl Mesh {
         self.flat().map(|flat| flat.axis).or(self.wedge().map(|wedge| Vec3::ith(wedge.across, 1.0)))
     }
 
-    /// Whether the mesh is a grid that was given by its coordinates.
+    /// Whether the mesh is a grid that was given by its coordinates, is numbered with x fastest,
+    /// and has no holes.
     pub(crate) fn is_implicit(&self) -> bool {
-        matches!(self.shared.storage, Storage::Implicit(..))
+        matches!(&self.shared.storage, Storage::Implicit(grid, _) if grid.is_plain())
     }
 
     /// The greatest [`Mesh::reach`] of any cell.
     pub(crate) fn greatest_reach(&self) -> f64 {
-        if let Storage::Implicit(grid, _) = &self.shared.storage {
+        if let Some(grid) = self.grid().filter(|_| self.is_implicit()) {
             let widest = |k: usize| {
                 (0..grid.shape()[k]).max_by(|&a, &b| grid.width(k, a).total_cmp(&grid.width(k, b)))
             };
@@ -238,7 +291,7 @@ impl Mesh {
     pub(crate) fn is_active(&self, cell: usize) -> bool {
         match &self.shared.storage {
             Storage::Listed(listed, _) => listed.volumes[cell] > 0.0,
-            Storage::Implicit(..) => true,
+            Storage::Implicit(grid, _) => grid.holds(cell),
         }
     }
 
@@ -247,7 +300,8 @@ impl Mesh {
     pub(crate) fn loaded_volume(&self, cell: usize) -> f64 {
         match &self.shared.storage {
             Storage::Listed(listed, _) => listed.volumes[cell],
-            Storage::Implicit(grid, _) => grid.cuboid(cell).1.product(),
+            Storage::Implicit(grid, _) if grid.holds(cell) => grid.cuboid(cell).1.product(),
+            Storage::Implicit(..) => 0.0,
         }
     }
 
@@ -285,7 +339,8 @@ impl Mesh {
         match &self.shared.storage {
             Storage::Listed(listed, _) => (&listed.points, &listed.cells),
             Storage::Implicit(grid, lists) => {
-                let (points, cells) = lists.get_or_init(|| grid.expand(self.flat()));
+                let (points, cells) =
+                    lists.get_or_init(|| Listing::new(grid, self.flat()).expand());
                 (points, cells)
             }
         }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::adjacency::Adjacency;
-use super::cell_type::{CellType, PIXEL, POLYHEDRON, QUADRATIC_POLYGON, TRIANGLE_STRIP};
+use super::cell_type::{CellType, POLYHEDRON, QUADRATIC_POLYGON};
 use super::flat::{Loop, PrismFaces, area_vector};
 use super::{Cells, Flat, Grid, grid};
 use crate::geometry::faces::wind_consistently;
@@ -32,7 +32,7 @@ impl Unstructured {
         check(&points, &cells)?;
         let local_faces = local_faces(&cells);
         let mut mesh = Self { points, cells, local_faces, ..Self::default() };
-        let dimension = (0..mesh.cells.len()).map(|cell| mesh.cell_type(cell).dimension).max();
+        let dimension = (0..mesh.cells.len()).map(|cell| mesh.cells.dimension(cell)).max();
         match dimension {
             Some(3) => {
                 mesh.measure(3)?;
@@ -40,7 +40,7 @@ impl Unstructured {
             }
             Some(2) => {
                 let polygons =
-                    (0..mesh.cells.len()).filter(|&cell| mesh.cell_type(cell).dimension == 2);
+                    (0..mesh.cells.len()).filter(|&cell| mesh.cells.dimension(cell) == 2);
                 let Some(flat) = Flat::of_polygons(polygons.map(|cell| mesh.polygon(cell))) else {
                     let fault =
                         "the mesh has only surface cells, and they do not cover part of one plane";
@@ -61,7 +61,7 @@ impl Unstructured {
         let slots = (&mut volumes, &mut centroids, &mut forms).into_par_iter().enumerate();
         let fault = slots.filter_map(|(cell, (volume, centroid, form))| {
             let cell_type = self.cell_type(cell);
-            if cell_type.dimension < dimension {
+            if self.cells.dimension(cell) < dimension {
                 return None;
             }
             let points = self.solid_corners(cell);
@@ -164,13 +164,7 @@ impl Unstructured {
 
     #[inline]
     pub fn corners(&self, cell: usize) -> &[u32] {
-        let points = self.cells.points(cell);
-        let all = if self.cells.types[cell] == QUADRATIC_POLYGON {
-            points.len() / 2
-        } else {
-            points.len()
-        };
-        &points[..self.cell_type(cell).corners.unwrap_or(all)]
+        self.cells.corners(cell)
     }
 
     #[inline]
@@ -178,17 +172,8 @@ impl Unstructured {
         self.corners(cell).iter().map(|&point| self.points[point as usize].into())
     }
 
-    /// The corners of a surface cell, in order around it.
-    pub fn outline(&self, cell: usize) -> SmallVec<[u32; 16]> {
-        let corners = self.corners(cell);
-        if !matches!(self.cells.types[cell], PIXEL | TRIANGLE_STRIP) {
-            return corners.into();
-        }
-        corners.iter().step_by(2).chain(corners[1..].iter().step_by(2).rev()).copied().collect()
-    }
-
     fn polygon(&self, cell: usize) -> Loop {
-        self.outline(cell).iter().map(|&point| self.points[point as usize].into()).collect()
+        self.cells.outline(cell).iter().map(|&point| self.points[point as usize].into()).collect()
     }
 
     /// The corners of a cell as it is loaded.

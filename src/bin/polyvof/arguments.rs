@@ -16,7 +16,7 @@ pub struct BadUsage(#[from] Error);
 /// A file and its fraction field.
 #[derive(Args)]
 pub struct Input {
-    /// The mesh with its volume fractions: .vtu or legacy .vtk
+    /// The mesh with its volume fractions: a VTK file of any kind, a series or an OpenFOAM case
     #[arg(value_name = "INPUT")]
     pub path: PathBuf,
     /// The fraction field [default: the one named like alpha, alpha.water, vof or f]
@@ -28,11 +28,6 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn read(&self) -> polyvof::Result<Dataset<'static>> {
-        let mut source = polyvof::io::open(&self.path)?;
-        source.read(source.step_at(self.time)?)
-    }
-
     pub fn fractions<'a>(&self, dataset: &'a Dataset) -> polyvof::Result<Fractions<'a>> {
         let fractions = dataset.fractions(self.field.as_deref());
         fractions.map_err(|error| self.fault(format!("{error}. Choose one with --field NAME")))

@@ -1,10 +1,10 @@
 //! `polyvof curvature`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
-use polyvof::io::{Dataset, check_output};
-use polyvof::{Estimate, Estimator, Status};
+use polyvof::io::{Dataset, SeriesWriter, Source, check_output};
+use polyvof::{Error, Estimate, Estimator, Mesh, Options, Result, Status};
 use serde::Serialize;
 
 use crate::Outcome;
@@ -16,10 +16,10 @@ use crate::console::{self, number, stage};
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
-    /// Write the input with the results as further cell arrays
+    /// Write the input with the results as further cell arrays: .vtu, .vti, .vtr, or .pvd for every time
     #[arg(short, long, value_name = "OUT.vtu")]
     output: Option<PathBuf>,
-    /// Write the interface as polygons that carry the results
+    /// Write the interface as polygons that carry the results: .vtp, or .pvd for every time
     #[arg(long, value_name = "OUT.vtp")]
     surface: Option<PathBuf>,
     /// Print one JSON object in place of the readable summary
@@ -32,6 +32,7 @@ pub struct Arguments {
 /// The summary. Its fields are the keys of `--json`.
 #[derive(Serialize)]
 struct Report {
+    time: Option<f64>,
     field: String,
     method: &'static str,
     cells: usize,
@@ -72,18 +73,102 @@ struct Seconds {
     write: f64,
 }
 
+/// The last step's report, with those of all steps.
+#[derive(Serialize)]
+struct Reports<'a> {
+    #[serde(flatten)]
+    last: &'a Report,
+    steps: &'a [Report],
+}
+
+/// One file, which gets the last step, or a series, which gets them all.
+enum Target<'a> {
+    File(&'a Path),
+    Series(SeriesWriter),
+}
+
+impl<'a> Target<'a> {
+    /// `suffixes` are those of a single file.
+    fn new(path: &'a Path, suffixes: &[&str]) -> Result<Self> {
+        let suffix = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if suffix == "pvd" {
+            return SeriesWriter::new(path).map(Self::Series);
+        } else if suffixes.contains(&suffix.as_str()) {
+            return check_output(path, &suffix).map(|()| Self::File(path));
+        }
+        let message =
+            format!("the name of this output must end in .{} or .pvd", suffixes.join(", ."));
+        Err(Error::File { path: path.to_owned(), message })
+    }
+
+    /// Where a step goes, if anywhere.
+    fn path(&mut self, time: Option<f64>, is_last: bool, suffix: &str) -> Option<PathBuf> {
+        match self {
+            Self::File(path) => is_last.then(|| path.to_owned()),
+            Self::Series(series) => Some(series.add_step(time.unwrap_or(0.0), suffix)),
+        }
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Outcome {
     let Arguments { input, output, surface, .. } = arguments;
     let options = arguments.estimation.options()?;
-    let method = options.method.name();
-    output.iter().try_for_each(|path| check_output(path, "vtu"))?;
-    surface.iter().try_for_each(|path| check_output(path, "vtp"))?;
+    if let Some(path) = output.as_ref().filter(|_| output == surface) {
+        return Err(format!("{}: -o and --surface need different names", path.display()).into());
+    }
+    let mut output =
+        output.as_ref().map(|path| Target::new(path, &["vtu", "vti", "vtr"])).transpose()?;
+    let mut surface = surface.as_ref().map(|path| Target::new(path, &["vtp"])).transpose()?;
 
-    let (dataset, read) = stage("reading", |_| input.read())?;
+    let (mut source, opening) = stage("reading", |_| polyvof::io::open(&input.path))?;
+    let last = source.step_at(input.time)?;
+    let is_series = output.iter().chain(&surface).any(|target| matches!(target, Target::Series(_)));
+    let first = if is_series && input.time.is_none() { 0 } else { last };
+    let (mut reports, mut prepared) = (Vec::<Report>::new(), None);
+    for step in first..=last {
+        let time = source.times().get(step).copied();
+        let paths = [(&mut output, "vtu"), (&mut surface, "vtp")]
+            .map(|(target, suffix)| target.as_mut()?.path(time, step == last, suffix));
+        let report = run_step(input, &options, &mut source, step, &mut prepared, paths)?;
+        let is_new =
+            |warning: &&String| reports.last().is_none_or(|r| !r.warnings.contains(warning));
+        report
+            .warnings
+            .iter()
+            .filter(is_new)
+            .for_each(|warning| console::message("warning", warning));
+        reports.push(report);
+    }
+    reports[0].seconds.read += opening;
+    for target in output.into_iter().chain(surface) {
+        if let Target::Series(series) = target {
+            series.finish()?;
+        }
+    }
+    let reports = Reports { last: &reports[last - first], steps: &reports };
+    if arguments.json { console::print_json(&reports) } else { print(arguments, &reports) }
+}
+
+/// `prepared` is the estimator of the step before, which is kept while the mesh stays the same.
+fn run_step(
+    input: &Input,
+    options: &Options,
+    source: &mut Source,
+    step: usize,
+    prepared: &mut Option<(Mesh, Estimator)>,
+    paths: [Option<PathBuf>; 2],
+) -> Result<Report> {
+    let time = source.times().get(step).copied();
+    let at_time = |error: Error| match (error, time) {
+        (Error::File { message, .. }, Some(time)) => input.fault(format!("time {time}: {message}")),
+        (error, _) => error,
+    };
+    let (dataset, read) = stage("reading", |_| source.read(step))?;
+    paths[0].iter().try_for_each(|path| dataset.check_format(path))?;
     let mesh = dataset.mesh().clone();
-    let alpha = input.fractions(&dataset)?;
+    let alpha = input.fractions(&dataset).map_err(at_time)?;
     let (field, fluid_volume) = (alpha.name.to_owned(), alpha.fluid_volume(&mesh));
-    let mut warnings = Vec::new();
+    let mut warnings = dataset.warnings().to_vec();
     if alpha.from_points {
         warnings.push(format!(
             "{field:?} is given only on points; its mean in each cell is used, which smears the \
@@ -91,21 +176,25 @@ pub fn run(arguments: &Arguments) -> Outcome {
         ));
     }
 
-    let (mut estimator, prepare) = stage("preparing", |_| Estimator::new(&mesh, options))
-        .map_err(|error| input.fault(error))?;
+    let (estimator, prepare) = match prepared.take().filter(|(earlier, _)| earlier.is_same(&mesh)) {
+        Some((_, estimator)) => (estimator, 0.0),
+        None => stage("preparing", |_| Estimator::new(&mesh, options.clone()))
+            .map_err(|error| at_time(input.fault(error)))?,
+    };
+    let (_, estimator) = prepared.insert((mesh.clone(), estimator));
     let (_, solve) =
         stage("solving", |progress| estimator.estimate_with_progress(&alpha.values, progress))
-            .map_err(|error| input.fault(format!("field {field:?}: {error}")))?;
+            .map_err(|error| at_time(input.fault(format!("field {field:?}: {error}"))))?;
     drop(alpha);
-    let ((), write) = stage("writing", |_| write(arguments, dataset, &estimator, &mut warnings))?;
+    let ((), write) = stage("writing", |_| write(&paths, dataset, estimator, &mut warnings))?;
 
     let summary = estimator.last().summary();
     warnings.extend_from_slice(&summary.warnings);
-    warnings.iter().for_each(|warning| console::message("warning", warning));
     let cells = mesh.active_cell_count();
-    let report = Report {
+    Ok(Report {
+        time,
         field,
-        method,
+        method: options.method.name(),
         cells,
         interface_cells: summary.interface_cells,
         dimension: mesh.dimension(),
@@ -123,24 +212,23 @@ pub fn run(arguments: &Arguments) -> Outcome {
         passes: summary.passes,
         warnings,
         seconds: Seconds { read, prepare, solve, write },
-    };
-    if arguments.json { console::print_json(&report) } else { print(arguments, &report) }
+    })
 }
 
 fn write<'a>(
-    arguments: &Arguments,
+    [output, surface]: &[Option<PathBuf>; 2],
     mut dataset: Dataset<'a>,
     estimator: &'a Estimator,
     warnings: &mut Vec<String>,
-) -> polyvof::Result<()> {
-    if let Some(path) = &arguments.output {
+) -> Result<()> {
+    if let Some(path) = output {
         let replaced = estimator.last().add_to(&mut dataset)?;
         if !replaced.is_empty() {
             warnings.push(format!("the results replace the input's {}", replaced.join(", ")));
         }
         dataset.write(path)?;
     }
-    arguments.surface.iter().try_for_each(|path| estimator.write_surface(path))
+    surface.iter().try_for_each(|path| estimator.write_surface(path))
 }
 
 fn spread(estimate: &Estimate) -> Option<Spread> {
@@ -151,15 +239,25 @@ fn spread(estimate: &Estimate) -> Option<Spread> {
     Some(Spread { min: *values.first()?, median: values[values.len() / 2], max: *values.last()? })
 }
 
-fn print(arguments: &Arguments, report: &Report) -> Outcome {
+fn print(arguments: &Arguments, &Reports { last: report, steps }: &Reports) -> Outcome {
     let Report { field, cells, dimension, interface_cells, clamped, .. } = report;
     let StatusCounts { resolved, fallback, unresolved, .. } = report.status;
-    let Seconds { read, prepare, solve, write } = report.seconds;
+    let total =
+        |part: fn(&Seconds) -> f64| steps.iter().map(|step| part(&step.seconds)).sum::<f64>();
+    let (read, prepare) = (total(|seconds| seconds.read), total(|seconds| seconds.prepare));
+    let (solve, write) = (total(|seconds| seconds.solve), total(|seconds| seconds.write));
     let mut rows = vec![
         ("input", format!("{}, field {field:?}", arguments.input.path.display())),
         ("mesh", format!("{cells} cells in {dimension}D, volume {}", number(report.volume))),
         ("fluid", format!("volume {}", number(report.fluid_volume))),
     ];
+    match (report.time, steps.len()) {
+        (Some(time), 1) => rows.insert(1, ("time", time.to_string())),
+        (Some(time), count) => {
+            rows.insert(1, ("time", format!("{time}, the last of {count} steps")))
+        }
+        (None, _) => {}
+    }
     if *clamped > 0 {
         rows.push(("clamped", format!("{clamped} fractions outside 0 to 1")));
     }

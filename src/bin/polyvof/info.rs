@@ -1,8 +1,8 @@
 //! `polyvof info`.
 
 use clap::Args;
-use polyvof::Options;
 use polyvof::io::{Array, Dataset, Fractions};
+use polyvof::{Boundary, Options, Patch};
 use serde_json::{Map, Value, json};
 
 use crate::Outcome;
@@ -20,16 +20,21 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { input, json }: &Arguments) -> Outcome {
-    let (dataset, _) = stage("reading", |_| input.read())?;
+    let ((dataset, times, step), _) = stage("reading", |_| {
+        let mut source = polyvof::io::open(&input.path)?;
+        let step = source.step_at(input.time)?;
+        polyvof::Result::Ok((source.read(step)?, source.times().to_vec(), step))
+    })?;
+    dataset.warnings().iter().for_each(|warning| console::message("warning", warning));
     // A mesh without fractions is worth describing, unless a field was asked for by name.
     let alpha = match input.fractions(&dataset) {
         Err(error) if input.field.is_some() => return Err(error.into()),
         found => found.ok(),
     };
-    if *json { print_json(&dataset, alpha.as_ref()) } else { print(&dataset, alpha.as_ref()) }
+    (if *json { print_json } else { print })(&dataset, alpha.as_ref(), &times, step)
 }
 
-fn print_json(dataset: &Dataset, alpha: Option<&Fractions>) -> Outcome {
+fn print_json(dataset: &Dataset, alpha: Option<&Fractions>, times: &[f64], step: usize) -> Outcome {
     let mesh = dataset.mesh();
     let describe = |array: &Array| {
         json!({
@@ -41,7 +46,11 @@ fn print_json(dataset: &Dataset, alpha: Option<&Fractions>) -> Outcome {
     };
     let arrays = |arrays: &[Array]| arrays.iter().map(describe).collect::<Value>();
     let shapes = dataset.cell_shapes().into_iter().map(|(name, count)| (name.into(), count.into()));
+    let patch = |patch: &Patch| json!({"name": patch.name(), "kind": kind(patch), "faces": patch.face_count()});
     console::print_json(&json!({
+        "time": times.get(step),
+        "times": times,
+        "patches": mesh.patches().iter().map(patch).collect::<Value>(),
         "cells": mesh.active_cell_count(),
         "cell_shapes": shapes.collect::<Map<_, _>>(),
         "points": mesh.point_count(),
@@ -58,7 +67,7 @@ fn print_json(dataset: &Dataset, alpha: Option<&Fractions>) -> Outcome {
     }))
 }
 
-fn print(dataset: &Dataset, alpha: Option<&Fractions>) -> Outcome {
+fn print(dataset: &Dataset, alpha: Option<&Fractions>, times: &[f64], step: usize) -> Outcome {
     let mesh = dataset.mesh();
     let shapes = dataset.cell_shapes().into_iter().map(|(name, count)| format!("{name} {count}"));
     let [low, high] = mesh.bounds().map(|corner| corner.map(number).join(", "));
@@ -70,6 +79,13 @@ fn print(dataset: &Dataset, alpha: Option<&Fractions>) -> Outcome {
         ("volume", number(mesh.volume())),
         ("mean size", number(mesh.spacing())),
     ];
+    if let Some(time) = times.get(step) {
+        let all: Vec<_> = times.iter().map(f64::to_string).collect();
+        rows.splice(..0, [("times", all.join(", ")), ("time", time.to_string())]);
+    }
+    rows.extend(mesh.patches().iter().map(|patch| {
+        ("patch", format!("{:?}: {}, {} faces", patch.name(), kind(patch), patch.face_count()))
+    }));
     for (label, arrays) in [
         ("cell array", dataset.cell_arrays()),
         ("point array", dataset.point_arrays()),
@@ -85,6 +101,15 @@ fn print(dataset: &Dataset, alpha: Option<&Fractions>) -> Outcome {
     let unclear = || "no single field is named like one; choose with --field NAME".into();
     rows.push(("fraction", fraction.unwrap_or_else(unclear)));
     console::print_rows(&rows)
+}
+
+fn kind(patch: &Patch) -> &'static str {
+    match patch.boundary() {
+        Boundary::Symmetry => "symmetry",
+        Boundary::Cyclic { .. } => "cyclic",
+        Boundary::ContactAngle(_) => "wall with a contact angle",
+        _ => "wall",
+    }
 }
 
 fn describe(array: &Array) -> String {

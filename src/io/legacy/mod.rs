@@ -2,8 +2,10 @@
 
 mod attributes;
 mod scanner;
+mod structured;
 mod unstructured;
 
+use super::lattice::{Image, Places};
 use super::{Parsed, Piece, text};
 use scanner::Scanner;
 
@@ -34,9 +36,15 @@ fn read_dataset(scanner: &mut Scanner) -> Parsed<Piece> {
     scanner.expect("DATASET")?;
     let mut piece = match &scanner.word()?.to_ascii_uppercase()[..] {
         b"UNSTRUCTURED_GRID" => unstructured::read(scanner)?,
+        b"POLYDATA" => unstructured::read_polygonal(scanner)?,
+        b"STRUCTURED_POINTS" => structured::read(scanner, Places::Image(Image::default()))?,
+        b"RECTILINEAR_GRID" => structured::read(scanner, Places::Axes(Default::default()))?,
+        b"STRUCTURED_GRID" => structured::read(scanner, Places::Listed)?,
         kind => {
-            let kind = text::quoted(kind);
-            return Err(format!("holds a {kind}, but only an UNSTRUCTURED_GRID can be read"));
+            return Err(format!(
+                "holds a {}, which is no kind of mesh that can be read",
+                text::quoted(kind)
+            ));
         }
     };
     read_data(scanner, &mut piece)?;
@@ -53,8 +61,8 @@ fn read_data(scanner: &mut Scanner, piece: &mut Piece) -> Parsed<()> {
             on_cells = keyword == b"CELL_DATA";
         }
         let (what, tuples, arrays) = match on_cells {
-            true => ("cells", piece.cells.len(), &mut piece.cell_arrays),
-            false => ("points", piece.points.len(), &mut piece.point_arrays),
+            true => ("cells", piece.cell_count(), &mut piece.cell_arrays),
+            false => ("points", piece.point_count(), &mut piece.point_arrays),
         };
         if !starts_section {
             attributes::read(scanner, &keyword, tuples, arrays)?;

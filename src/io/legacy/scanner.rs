@@ -1,5 +1,7 @@
 //! The words, lines and values of a legacy file.
 
+use std::str::FromStr;
+
 use crate::io::values::Kind;
 use crate::io::{Array, Parsed, Values, limits, text};
 
@@ -53,6 +55,22 @@ impl<'a> Scanner<'a> {
     pub fn count(&mut self) -> Parsed<usize> {
         let word = self.word()?;
         text::parse(word).ok_or_else(|| format!("{} is not a count", text::quoted(word)))
+    }
+
+    pub fn numbers<T: FromStr + Default + Copy, const N: usize>(&mut self) -> Parsed<[T; N]> {
+        let mut numbers = [T::default(); N];
+        for number in &mut numbers {
+            let word = self.word()?;
+            let fault = || format!("expected {N} numbers, but found {}", text::quoted(word));
+            *number = text::parse(word).ok_or_else(fault)?;
+        }
+        Ok(numbers)
+    }
+
+    /// The coordinates after POINTS.
+    pub fn points(&mut self) -> Parsed<Values<'static>> {
+        let (count, type_name) = (self.count()?, self.word()?);
+        Ok(self.array("POINTS", type_name, count, 3)?.values)
     }
 
     /// A count, if the line has another word.

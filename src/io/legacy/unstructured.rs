@@ -1,8 +1,8 @@
-//! The geometry of a legacy UNSTRUCTURED_GRID.
+//! The geometry of a legacy UNSTRUCTURED_GRID or POLYDATA.
 
 use super::scanner::Scanner;
 use super::{attributes, geometry_keyword};
-use crate::io::piece::{cells_from_arrays, counted_lists};
+use crate::io::piece::{Lists, cells_from_arrays, counted_lists, polygonal_cells};
 use crate::io::{Parsed, Piece};
 
 pub(super) fn read(scanner: &mut Scanner) -> Parsed<Piece> {
@@ -10,11 +10,8 @@ pub(super) fn read(scanner: &mut Scanner) -> Parsed<Piece> {
     while let Some(keyword) = geometry_keyword(scanner) {
         match &keyword[..] {
             b"FIELD" => attributes::read_field(scanner, None, &mut piece.field_arrays)?,
-            b"POINTS" => {
-                let (count, type_name) = (scanner.count()?, scanner.word()?);
-                piece.set_points(&scanner.array("POINTS", type_name, count, 3)?.values)?;
-            }
-            b"CELLS" => lists = Some(read_lists(scanner)?),
+            b"POINTS" => piece.set_points(&scanner.points()?)?,
+            b"CELLS" => lists = Some(read_lists(scanner, "CELLS")?),
             b"CELL_TYPES" => {
                 let count = scanner.count()?;
                 types = Some(indices(scanner, "CELL_TYPES", b"int", count)?);
@@ -32,8 +29,22 @@ pub(super) fn read(scanner: &mut Scanner) -> Parsed<Piece> {
     Ok(piece)
 }
 
-/// Offsets from zero, and point indices. Version 5 gives just those; earlier ones, counted lists.
-fn read_lists(scanner: &mut Scanner) -> Parsed<(Vec<usize>, Vec<u32>)> {
+pub(super) fn read_polygonal(scanner: &mut Scanner) -> Parsed<Piece> {
+    const GROUPS: [&str; 4] = ["VERTICES", "LINES", "POLYGONS", "TRIANGLE_STRIPS"];
+    let (mut piece, mut groups) = (Piece::default(), [const { None }; 4]);
+    while let Some(keyword) = geometry_keyword(scanner) {
+        match (&keyword[..], GROUPS.iter().position(|group| group.as_bytes() == keyword)) {
+            (_, Some(group)) => groups[group] = Some(read_lists(scanner, GROUPS[group])?),
+            (b"FIELD", _) => attributes::read_field(scanner, None, &mut piece.field_arrays)?,
+            (b"POINTS", _) => piece.set_points(&scanner.points()?)?,
+            _ => return Err(attributes::unexpected(&keyword)),
+        }
+    }
+    Ok(Piece { cells: polygonal_cells(groups)?, ..piece })
+}
+
+/// Version 5 gives offsets and point indices; earlier ones, counted lists.
+fn read_lists(scanner: &mut Scanner, name: &str) -> Parsed<Lists> {
     let (count, size) = (scanner.count()?, scanner.count()?);
     if scanner.accept("OFFSETS") {
         let type_name = scanner.word()?;
@@ -42,7 +53,7 @@ fn read_lists(scanner: &mut Scanner) -> Parsed<(Vec<usize>, Vec<u32>)> {
         let type_name = scanner.word()?;
         return Ok((offsets, indices(scanner, "CONNECTIVITY", type_name, size)?));
     }
-    let numbers = indices(scanner, "CELLS", b"int", size)?;
+    let numbers = indices(scanner, name, b"int", size)?;
     let (mut offsets, mut connectivity) = (vec![0], Vec::with_capacity(size.saturating_sub(count)));
     for list in counted_lists(&numbers, count) {
         let fault = || format!("the {count} cells do not add up to the {size} numbers given");

@@ -3,6 +3,7 @@
 use super::binary::{Encoding, Stream};
 use super::tree::Element;
 use crate::io::array::ROLES;
+use crate::io::join::{self, Part};
 use crate::io::values::Kind;
 use crate::io::{Array, Parsed, Piece, Values, limits, text};
 
@@ -26,29 +27,38 @@ impl<'a> Document<'a> {
         self.root.required("type")
     }
 
+    /// The element of that name.
+    pub fn dataset(&self) -> Parsed<&Element<'a>> {
+        self.root.child(self.kind()?)
+    }
+
     /// All pieces as one, with all arrays. `geometry` reads a piece's points and cells.
     pub fn pieces(&self, geometry: impl Fn(&Self, &Element) -> Parsed<Piece>) -> Parsed<Piece> {
-        let dataset = self.root.child(self.kind()?)?;
+        let dataset = self.dataset()?;
         let elements: Vec<_> = dataset.children_named("Piece").collect();
-        let mut whole = Piece::default();
+        let mut parts = Vec::new();
         for (index, element) in elements.iter().enumerate() {
-            let added = geometry(self, element).and_then(|mut piece| {
-                piece.cell_arrays = self.arrays(element, "CellData", Some(piece.cells.len()))?;
-                piece.point_arrays = self.arrays(element, "PointData", Some(piece.points.len()))?;
+            let label = format!("piece {index}");
+            let piece = geometry(self, element).and_then(|mut piece| {
+                piece.cell_arrays = self.arrays(element, "CellData", Some(piece.cell_count()))?;
+                piece.point_arrays =
+                    self.arrays(element, "PointData", Some(piece.point_count()))?;
                 piece.field_arrays = self.arrays(element, "FieldData", None)?;
-                whole.append(piece)
+                Ok(piece)
             });
-            added.map_err(|cause| match elements.len() {
+            let piece = piece.map_err(|cause| match elements.len() {
                 1 => cause,
-                _ => format!("piece {index}: {cause}"),
+                _ => format!("{label}: {cause}"),
             })?;
+            parts.push(Part::new(label, piece));
         }
-        whole.field_arrays.extend(self.arrays(dataset, "FieldData", None)?);
+        let mut whole = join::pieces(parts)?;
+        whole.add_field_arrays(self.arrays(dataset, "FieldData", None)?);
         Ok(whole)
     }
 
     /// The arrays in a child of `parent`, such as `CellData`.
-    fn arrays(
+    pub fn arrays(
         &self,
         parent: &Element,
         section: &str,
@@ -89,12 +99,33 @@ impl<'a> Document<'a> {
 
     /// The `count` points of a piece, as a piece with no cells yet.
     pub fn points(&self, element: &Element, count: usize) -> Parsed<Piece> {
+        if count == 0 {
+            return Ok(Piece::default());
+        }
         let array = element.child("Points")?.arrays().next().ok_or("<Points> has no array")?;
         let mut piece = Piece::default();
         limits::value_count(count, 3)
             .and_then(|count| piece.set_points(&self.values(array, Some(count))?))
             .map_err(|cause| self.at(array, &cause))?;
         Ok(piece)
+    }
+
+    pub fn coordinates(&self, array: &Element, count: usize) -> Parsed<Vec<f64>> {
+        let values = self.values(array, Some(count)).map_err(|cause| self.at(array, &cause))?;
+        Ok(values.to_f64().ok_or_else(|| self.at(array, "is not numbers"))?.into_owned())
+    }
+
+    /// Offsets from zero. Files give where each list ends, which is where the next starts.
+    pub fn offsets(
+        &self,
+        section: &Element,
+        name: &str,
+        count: Option<usize>,
+    ) -> Parsed<Vec<usize>> {
+        let mut ends = self.topology(section, name, count, Values::indices::<usize>)?;
+        ends.reserve_exact(1);
+        ends.insert(0, 0);
+        Ok(ends)
     }
 
     /// The array `name` of a section such as `Cells`, changed by `convert`.
@@ -145,6 +176,10 @@ impl<'a> Document<'a> {
             "base64" => Ok(Stream::base64(data)),
             other => Err(format!("the appended data have the unknown encoding {other:?}")),
         }
+    }
+
+    pub fn at_element(&self, element: &Element, cause: String) -> String {
+        format!("line {}: {cause}", text::line_at(self.bytes, element.position))
     }
 
     fn at(&self, array: &Element, cause: &str) -> String {

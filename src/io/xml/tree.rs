@@ -1,6 +1,7 @@
 //! An XML file as a tree of elements that borrows the file's text.
 
 use std::borrow::Cow;
+use std::str::FromStr;
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
@@ -98,6 +99,18 @@ impl<'a> Element<'a> {
         value
             .map(|value| value.parse().map_err(|_| format!("{key}={value:?} is not a count")))
             .transpose()
+    }
+
+    /// An attribute of `N` numbers; `None` if it is absent.
+    pub fn numbers<T: FromStr, const N: usize>(&self, key: &str) -> Parsed<Option<[T; N]>> {
+        let Some(value) = self.attribute(key) else { return Ok(None) };
+        let words = value.split_ascii_whitespace().take(N + 1);
+        let numbers = words.map(|word| word.parse().ok()).collect::<Option<Vec<T>>>();
+        let wanted = if N == 1 { "a number".into() } else { format!("{N} numbers") };
+        let numbers = numbers.and_then(|numbers| numbers.try_into().ok());
+        numbers
+            .map(Some)
+            .ok_or_else(|| format!("{key}={} is not {wanted}", text::quoted(value.as_bytes())))
     }
 
     pub fn required_count(&self, key: &str) -> Parsed<usize> {

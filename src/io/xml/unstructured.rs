@@ -1,21 +1,18 @@
 //! `.vtu` files: unstructured grids.
 
 use std::io::{self, Write};
-use std::iter::once;
+use std::iter::{once, repeat_n};
 
 use super::document::Document;
 use super::tree::Element;
 use super::writer::Writer;
 use crate::Cells;
 use crate::io::piece::cells_from_arrays;
-use crate::io::{Array, Dataset, Parsed, Piece, Values};
+use crate::io::{Dataset, Parsed, Piece, Values};
 use crate::mesh::cell_type::POLYHEDRON;
 
 pub(super) fn read_piece(document: &Document, element: &Element) -> Parsed<Piece> {
-    let mut piece = match element.required_count("NumberOfPoints")? {
-        0 => Piece::default(),
-        count => document.points(element, count)?,
-    };
+    let mut piece = document.points(element, element.required_count("NumberOfPoints")?)?;
     let count = element.required_count("NumberOfCells")?;
     if count > 0 {
         piece.cells = read_cells(document, element.child("Cells")?, count)?;
@@ -25,13 +22,7 @@ pub(super) fn read_piece(document: &Document, element: &Element) -> Parsed<Piece
 
 fn read_cells(document: &Document, section: &Element, count: usize) -> Parsed<Cells> {
     let indices = |name, count| document.topology(section, name, count, Values::indices::<u32>);
-    // Files give where each list ends; with a leading zero, that is also where each starts.
-    let offsets = |name, count| {
-        let mut ends = document.topology(section, name, count, Values::indices::<usize>)?;
-        ends.reserve_exact(1);
-        ends.insert(0, 0);
-        Parsed::Ok(ends)
-    };
+    let offsets = |name, count| document.offsets(section, name, count);
     let types = document.topology(section, "types", Some(count), Values::indices::<u8>)?;
     let cell_offsets = offsets("offsets", Some(count))?;
     let connectivity = indices("connectivity", cell_offsets.last().copied())?;
@@ -79,23 +70,31 @@ fn list<'a>(offsets: &[usize], items: &'a [u32], index: usize) -> Option<&'a [u3
 
 /// Polyhedra go in the `faces` and `faceoffsets` layout, which old and new readers all know.
 pub(in crate::io) fn write_grid(file: &mut dyn Write, dataset: &Dataset) -> io::Result<()> {
-    let (points, cells) = (dataset.mesh.points(), dataset.mesh.cells());
-    let mut xml = Writer::start(file, "UnstructuredGrid")?;
+    let mesh = &dataset.mesh;
+    let (points, count) = (mesh.point_count(), mesh.cell_count());
+    let mut xml = Writer::start(file, "UnstructuredGrid", "")?;
     xml.section("FieldData", &dataset.field_arrays)?;
-    xml.open("Piece", &[("NumberOfPoints", points.len()), ("NumberOfCells", cells.len())])?;
+    xml.open("Piece", &[("NumberOfPoints", points), ("NumberOfCells", count)])?;
     xml.section("PointData", &dataset.point_arrays)?;
     xml.section("CellData", &dataset.cell_arrays)?;
-    xml.points(points, dataset.single_precision)?;
+    if let Some(grid) = mesh.listing() {
+        let (vtk_type, corners) = grid.cell_type();
+        xml.points((0..points).map(|point| grid.point(point)), false)?;
+        xml.open("Cells", &[])?;
+        let connectivity = (0..count).flat_map(|cell| grid.corners(cell));
+        xml.indices("connectivity", points, connectivity.map(i64::from))?;
+        xml.indices("offsets", count * corners, (1..=count).map(|end| (end * corners) as i64))?;
+        xml.cell_types(repeat_n(vtk_type, count))?;
+        return xml.finish();
+    }
+    let cells = mesh.cells();
+    xml.points(mesh.points().iter().copied(), dataset.single_precision)?;
     xml.open("Cells", &[])?;
-    xml.indices(
-        "connectivity",
-        points.len(),
-        cells.connectivity.iter().map(|&point| point.into()),
-    )?;
+    xml.indices("connectivity", points, cells.connectivity.iter().map(|&point| point.into()))?;
     xml.offsets(&cells.offsets)?;
-    xml.array(&Array::new("types", 1, &cells.types[..]))?;
+    xml.cell_types(cells.types.iter().copied())?;
     if cells.types.contains(&POLYHEDRON) {
-        write_faces(&mut xml, cells, points.len())?;
+        write_faces(&mut xml, cells, points)?;
     }
     xml.finish()
 }

@@ -26,7 +26,11 @@ pub(super) struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     /// Opens a dataset of this kind.
-    pub fn start(file: &'a mut dyn Write, kind: &'static str) -> io::Result<Self> {
+    pub fn start(
+        file: &'a mut dyn Write,
+        kind: &'static str,
+        attributes: &str,
+    ) -> io::Result<Self> {
         let order = if cfg!(target_endian = "big") { "BigEndian" } else { "LittleEndian" };
         writeln!(
             file,
@@ -34,15 +38,20 @@ impl<'a> Writer<'a> {
              byte_order=\"{order}\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">"
         )?;
         let mut writer = Self { file, open: vec!["VTKFile"] };
-        writer.open(kind, &[])?;
+        writer.open_with(kind, attributes)?;
         Ok(writer)
     }
 
     /// Opens an element, which stays open until [`Self::finish`].
     pub fn open(&mut self, name: &'static str, counts: &[(&str, usize)]) -> io::Result<()> {
-        self.open.push(name);
         let counts: String = counts.iter().map(|(key, n)| attribute(key, &n.to_string())).collect();
-        writeln!(self.file, "<{name}{counts}>")
+        self.open_with(name, &counts)
+    }
+
+    /// The same, with attributes as [`attribute`] writes them.
+    pub fn open_with(&mut self, name: &'static str, attributes: &str) -> io::Result<()> {
+        self.open.push(name);
+        writeln!(self.file, "<{name}{attributes}>")
     }
 
     pub fn finish(self) -> io::Result<()> {
@@ -78,15 +87,22 @@ impl<'a> Writer<'a> {
         self.element(&array.name, array.values.kind(), array.components, &details, &blocks)
     }
 
-    pub fn points(&mut self, points: &[[f64; 3]], single_precision: bool) -> io::Result<()> {
+    pub fn points(
+        &mut self,
+        points: impl Iterator<Item = [f64; 3]>,
+        single_precision: bool,
+    ) -> io::Result<()> {
         writeln!(self.file, "<Points>")?;
-        if single_precision {
-            let blocks = Blocks::of(points.as_flattened().iter().map(|&x| x as f32))?;
-            self.element("Points", Kind::Float32, 3, "", &blocks)?;
-        } else {
-            self.array(&Array::new("Points", 3, points.as_flattened()))?;
-        }
+        let (kind, blocks) = match single_precision {
+            true => (Kind::Float32, Blocks::of(points.flatten().map(|x| x as f32))?),
+            false => (Kind::Float64, Blocks::of(points.flatten())?),
+        };
+        self.element("Points", kind, 3, "", &blocks)?;
         writeln!(self.file, "</Points>")
+    }
+
+    pub fn cell_types(&mut self, types: impl Iterator<Item = u8>) -> io::Result<()> {
+        self.element("types", Kind::UInt8, 1, "", &Blocks::of(types)?)
     }
 
     /// Whole numbers up to `greatest`, in 32 bits if they fit.
@@ -139,7 +155,7 @@ impl<'a> Writer<'a> {
 }
 
 /// ` key="value"`, escaped. XML has no way to write most control characters.
-fn attribute(key: &str, value: &str) -> String {
+pub(super) fn attribute(key: &str, value: &str) -> String {
     let mut text = format!(" {key}=\"");
     for character in value.chars() {
         match character {

@@ -1,0 +1,148 @@
+//! Reading a VTK file together with the files that it names.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::blocks::{self, Block};
+use super::join::{self, Part};
+use super::lattice::{Extent, Places};
+use super::xml::{self, Content};
+use super::{Parsed, Piece, legacy, limits, text};
+
+/// A file that another names.
+#[derive(Clone, Default)]
+pub(super) struct Reference {
+    pub file: String,
+    /// Of the block.
+    pub name: Option<String>,
+    pub level: usize,
+    pub window: Option<Extent>,
+}
+
+impl Reference {
+    /// Names are relative to the naming file, and may have been written on Windows.
+    pub fn path(&self, parent: &Path) -> PathBuf {
+        let folder = parent.parent().unwrap_or(Path::new(""));
+        let path = folder.join(&self.file);
+        if path.exists() { path } else { folder.join(self.file.replace('\\', "/")) }
+    }
+}
+
+pub(super) fn load(path: &Path) -> Parsed<Vec<u8>> {
+    let bytes = std::fs::read(path).map_err(|error| format!("cannot be read: {error}"))?;
+    text::without_byte_order_mark(bytes)
+}
+
+/// All that a file holds and names, as one piece.
+pub(super) fn read(path: &Path, bytes: Vec<u8>) -> Parsed<Piece> {
+    match Reader::new(path).parse(path, bytes)? {
+        Found::Piece(piece) => Ok(*piece),
+        Found::Blocks(blocks) => blocks::join(blocks),
+    }
+}
+
+/// The files that `parent` names, as one piece.
+pub(super) fn read_blocks(parent: &Path, references: &[Reference]) -> Parsed<Piece> {
+    blocks::join(Reader::new(parent).blocks(parent, references)?)
+}
+
+enum Found {
+    Piece(Box<Piece>),
+    Blocks(Vec<Block>),
+}
+
+struct Reader {
+    /// No file is read twice: that would be a cycle, or count its cells twice.
+    seen: HashSet<PathBuf>,
+    depth: usize,
+}
+
+impl Reader {
+    fn new(root: &Path) -> Self {
+        Self { seen: root.canonicalize().into_iter().collect(), depth: 0 }
+    }
+
+    /// The file's bytes are freed before others are read, or the mesh is measured.
+    fn parse(&mut self, path: &Path, bytes: Vec<u8>) -> Parsed<Found> {
+        let content = match bytes.trim_ascii_start() {
+            [] => return Err("the file is empty".into()),
+            [b'<', ..] => xml::read(&bytes)?,
+            [b'#', ..] => Content::Piece(legacy::read(&bytes)?.into()),
+            _ => {
+                return Err(
+                    "not a VTK file: it starts with neither XML nor \"# vtk DataFile\"".into()
+                );
+            }
+        };
+        drop(bytes);
+        match content {
+            Content::Piece(piece) => Ok(Found::Piece(piece)),
+            Content::Parallel(parallel) => Ok(Found::Piece(self.pieces(path, *parallel)?.into())),
+            Content::Blocks(references) => self.blocks(path, &references).map(Found::Blocks),
+            Content::Series(_) => {
+                Err("is a time series, which cannot be part of another file".into())
+            }
+        }
+    }
+
+    /// What the named file holds, and what messages call it.
+    fn follow(&mut self, parent: &Path, reference: &Reference) -> Parsed<(String, Found)> {
+        let path = reference.path(parent);
+        let label = path.display().to_string();
+        let fault = |cause: String| format!("{label}: {cause}");
+        let real =
+            path.canonicalize().map_err(|error| fault(format!("cannot be read: {error}")))?;
+        if !real.is_file() {
+            return Err(fault("is not a file".into()));
+        } else if !self.seen.insert(real) {
+            return Err(fault("is named twice, or by a file that it names itself".into()));
+        } else if self.depth == limits::MAX_FILE_DEPTH {
+            return Err(fault(format!("files may name one another {} deep", self.depth)));
+        }
+        self.depth += 1;
+        let found = load(&path).and_then(|bytes| self.parse(&path, bytes)).map_err(fault)?;
+        self.depth -= 1;
+        Ok((label, found))
+    }
+
+    fn pieces(&mut self, path: &Path, parallel: xml::Parallel) -> Parsed<Piece> {
+        let mut parts = Vec::new();
+        for reference in &parallel.pieces {
+            let (label, Found::Piece(mut piece)) = self.follow(path, reference)? else {
+                return Err(format!("{}: holds blocks, not a piece", reference.file));
+            };
+            // As in VTK, the whole's origin and spacing hold for every piece.
+            if let (Some(image), Some(lattice)) = (parallel.image, &mut piece.lattice)
+                && let Places::Image(own) = &mut lattice.places
+            {
+                *own = image;
+            }
+            parts.push(Part { label, piece: *piece, window: reference.window });
+        }
+        let mut whole = join::pieces(parts)?;
+        if let (Some(wanted), Some(lattice)) = (parallel.extent, &whole.lattice)
+            && wanted.within(&lattice.extent) != wanted
+        {
+            let (found, wanted) = (lattice.extent.ends(), wanted.ends());
+            return Err(format!("a piece is missing: they cover {found:?} of {wanted:?}"));
+        }
+        whole.add_field_arrays(parallel.field_arrays);
+        Ok(whole)
+    }
+
+    fn blocks(&mut self, path: &Path, references: &[Reference]) -> Parsed<Vec<Block>> {
+        let mut blocks = Vec::new();
+        for reference in references {
+            match self.follow(path, reference)? {
+                (_, Found::Blocks(inner)) => blocks.extend(inner),
+                (label, Found::Piece(piece)) => {
+                    let stem = Path::new(&label).file_stem().unwrap_or_default();
+                    let name = reference.name.clone().unwrap_or(stem.to_string_lossy().into());
+                    let part = Part::new(label, *piece);
+                    blocks.push(Block { name, level: reference.level, part });
+                }
+            }
+        }
+        Ok(blocks)
+    }
+}
