@@ -98,7 +98,7 @@ fn is_scalar(array: &Array) -> bool {
 }
 
 /// Whole words only: OpenFOAM's `alphat` and `alphaPhi0.water` are no fractions.
-fn looks_like_fraction(name: &str) -> bool {
+pub(super) fn looks_like_fraction(name: &str) -> bool {
     let name = name.to_lowercase();
     let words: Vec<_> = name.split(|c: char| !c.is_alphabetic()).collect();
     let letters = words.concat();

@@ -17,7 +17,7 @@ pub(super) const MAX_COMPONENTS: usize = 1 << 20;
 /// Of the working memory that an LZMA block may ask for, in KiB.
 pub(super) const MAX_LZMA_KIB: u32 = 256 << 10;
 /// Of one array's bytes, decompressed.
-const MAX_ARRAY_BYTES: u64 = 256 << 30;
+pub(super) const MAX_ARRAY_BYTES: u64 = 256 << 30;
 
 /// The number of values in `tuples` of `components`.
 pub(super) fn value_count(tuples: usize, components: usize) -> Parsed<usize> {

@@ -12,6 +12,7 @@ mod array;
 mod blocks;
 mod dataset;
 mod files;
+mod foam;
 mod fractions;
 mod ghosts;
 mod join;
@@ -64,7 +65,7 @@ pub fn open(path: impl AsRef<Path>) -> Result<Source> {
 
 /// Chooses the reader.
 fn steps(path: &Path) -> Parsed<Box<dyn Steps>> {
-    series::open(path)
+    foam::open(path, None).unwrap_or_else(|| series::open(path))
 }
 
 fn file_error(path: &Path, message: impl ToString) -> Error {

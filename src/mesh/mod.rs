@@ -4,6 +4,7 @@ mod adjacency;
 mod border;
 pub(crate) mod cell_type;
 mod cells;
+pub(crate) mod faces;
 mod flat;
 pub mod generate;
 mod grid;

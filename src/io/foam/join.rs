@@ -1,0 +1,150 @@
+//! One mesh from the parts that processors hold.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::boundary::{PatchEntry, Role};
+use super::poly_mesh::{Faces, PolyMesh};
+use crate::io::Parsed;
+use crate::{Boundary, Cells, Mesh, Patch};
+
+/// A mesh, and where its parts' cells went.
+#[derive(Clone, Debug)]
+pub(super) struct Joined {
+    pub mesh: Mesh,
+    /// For each part, the number in the mesh of each of its cells.
+    pub cells: Arc<[Vec<u32>]>,
+    /// For each of the mesh's patches, the groups that it is in.
+    pub groups: Vec<Vec<String>>,
+}
+
+/// Checks that no part has a neighbour beyond the last.
+pub(super) fn check_complete(parts: &[PolyMesh]) -> Parsed<()> {
+    parts.iter().flat_map(|part| &part.patches).try_for_each(|patch| match patch.role {
+        Role::Processor(other) if other >= parts.len() => {
+            Err(format!("the folder of processor {other} is missing"))
+        }
+        _ => Ok(()),
+    })
+}
+
+pub(super) fn join(mut parts: Vec<PolyMesh>) -> Parsed<Joined> {
+    let total: usize = parts.iter().map(|part| part.points.len().max(part.cell_count)).sum();
+    u32::try_from(total).map_err(|_| format!("{total} points or cells are too many"))?;
+    let (patches, groups) = patches(&parts);
+    let cells = number_cells(&parts)?;
+    let whole = if parts.len() == 1 && parts[0].cell_addresses.is_none() {
+        let PolyMesh { points, faces, owner, neighbour, .. } = parts.remove(0);
+        (points, faces, owner, neighbour)
+    } else {
+        concatenate(parts, &cells)
+    };
+    let (points, faces, owner, neighbour) = whole;
+    let listed = Cells::from_faces(&faces.offsets, &faces.points, &owner, &neighbour);
+    drop((faces, owner, neighbour));
+    let mesh = listed.and_then(|listed| Mesh::new(points, listed)?.with_patches(patches));
+    Ok(Joined { mesh: mesh.map_err(|error| error.to_string())?, cells: cells.into(), groups })
+}
+
+/// The points, faces, owners and neighbours of all parts. A face between two parts stays two
+/// boundary faces, whose cells meet through the points that they share.
+fn concatenate(
+    parts: Vec<PolyMesh>,
+    cells: &[Vec<u32>],
+) -> (Vec<[f64; 3]>, Faces, Vec<u32>, Vec<u32>) {
+    let addresses: Option<Vec<_>> = parts.iter().map(|p| p.point_addresses.as_deref()).collect();
+    let (numbers, count) = addresses.map_or_else(|| match_points(&parts), |lists| ranks(&lists));
+    let mut points = vec![[0.0; 3]; count];
+    for (part, numbers) in parts.iter().zip(&numbers) {
+        part.points.iter().zip(numbers).for_each(|(point, &to)| points[to as usize] = *point);
+    }
+    let mut faces = Faces { offsets: vec![0], points: Vec::new() };
+    let (mut owner, mut neighbour) = (Vec::new(), Vec::new());
+    for inner in [true, false] {
+        for ((part, numbers), cells) in parts.iter().zip(&numbers).zip(cells) {
+            let split = part.neighbour.len();
+            for face in if inner { 0..split } else { split..part.owner.len() } {
+                faces.points.extend(part.faces.get(face).iter().map(|&p| numbers[p as usize]));
+                faces.offsets.push(faces.points.len());
+                owner.push(cells[part.owner[face] as usize]);
+                neighbour.extend(part.neighbour.get(face).map(|&cell| cells[cell as usize]));
+            }
+        }
+    }
+    (points, faces, owner, neighbour)
+}
+
+/// In the original order if every part knows it, and otherwise part after part.
+fn number_cells(parts: &[PolyMesh]) -> Parsed<Vec<Vec<u32>>> {
+    let addresses: Option<Vec<_>> = parts.iter().map(|p| p.cell_addresses.as_deref()).collect();
+    let Some(addresses) = addresses else {
+        let mut numbers = 0..;
+        return Ok(parts.iter().map(|p| numbers.by_ref().take(p.cell_count).collect()).collect());
+    };
+    let (numbers, count) = ranks(&addresses);
+    match numbers.iter().map(Vec::len).sum::<usize>() - count {
+        0 => Ok(numbers),
+        repeats => Err(format!("the cellProcAddressing files repeat {repeats} cells")),
+    }
+}
+
+/// Replaces each address by its rank among the distinct ones, and counts those. With all the
+/// processors present, the rank is the address.
+fn ranks(lists: &[&[u32]]) -> (Vec<Vec<u32>>, usize) {
+    let mut sorted = lists.concat();
+    sorted.sort_unstable();
+    sorted.dedup();
+    let rank = |&address: &u32| match sorted.get(address as usize) {
+        Some(&same) if same == address => address,
+        _ => sorted.partition_point(|&other| other < address) as u32,
+    };
+    (lists.iter().map(|list| list.iter().map(rank).collect()).collect(), sorted.len())
+}
+
+/// Numbers the points, alike where processor patches have them in one place, and counts them.
+fn match_points(parts: &[PolyMesh]) -> (Vec<Vec<u32>>, usize) {
+    let (mut known, mut count) = (HashMap::new(), 0);
+    let mut number_part = |part: &PolyMesh| {
+        let mut shared = vec![false; part.points.len()];
+        let patches = part.patches.iter().filter(|patch| matches!(patch.role, Role::Processor(_)));
+        let corners = patches.flat_map(|patch| patch.faces.clone()).flat_map(|f| part.faces.get(f));
+        corners.for_each(|&point| shared[point as usize] = true);
+        let number = |(point, shared): (&[f64; 3], bool)| {
+            // Adding zero turns -0 into 0.
+            let place = point.map(|x| (x + 0.0).to_bits());
+            let number = if shared { *known.entry(place).or_insert(count) } else { count };
+            count += u32::from(number == count);
+            number
+        };
+        part.points.iter().zip(shared).map(number).collect()
+    };
+    let numbers = parts.iter().map(&mut number_part).collect();
+    (numbers, count as usize)
+}
+
+/// The patches of all parts, merged by name, and the groups of each.
+fn patches(parts: &[PolyMesh]) -> (Vec<Patch>, Vec<Vec<String>>) {
+    let entries = || parts.iter().flat_map(|part| part.patches.iter().map(move |p| (part, p)));
+    // A single layer is known as 2D by its shape. Once refined across, its sides are mirrors.
+    let sides = entries().filter(|(_, entry)| matches!(entry.role, Role::Side));
+    let side_faces: usize = sides.map(|(_, entry)| entry.faces.len()).sum();
+    let one_layer = side_faces == 2 * parts.iter().map(|part| part.cell_count).sum::<usize>();
+    let (mut patches, mut all_groups, mut indices) = (Vec::new(), Vec::new(), HashMap::new());
+    for (part, PatchEntry { name, groups, role, faces }) in entries() {
+        let boundary = match role {
+            Role::Outer(boundary) => boundary,
+            Role::Side if !one_layer && !faces.is_empty() => &Boundary::Symmetry,
+            Role::Side | Role::Processor(_) => continue,
+        };
+        let index = *indices.entry(name).or_insert_with(|| {
+            patches.push(Patch::new(name, boundary.clone()));
+            all_groups.push(groups.clone());
+            patches.len() - 1
+        });
+        for face in faces.clone() {
+            let corners = part.faces.get(face).iter().map(|&point| part.points[point as usize]);
+            patches[index].push_face(corners);
+        }
+    }
+    (patches, all_groups)
+}
