@@ -173,3 +173,37 @@ fn init_keeps_other_arrays_and_explains_faults() {
     assert!(run(&folder, "init none.vtu --shape wave -o b.vtu", 1).1.contains("none.vtu"));
     assert!(run(&folder, "mesh tet --cells 0 -o b.vtu", 2).1.contains("1 to 512"));
 }
+
+#[test]
+fn a_series_in_gives_a_series_out() {
+    let folder = folder_with("tests/data/plane/series.pvd");
+    fs::create_dir(folder.path().join("series")).unwrap();
+    for step in ["series/step_0.vtu", "series/step_1.vtu", "series/step_2.vtu"] {
+        fs::copy(format!("tests/data/plane/{step}"), folder.path().join(step)).unwrap();
+    }
+    let report = json(&folder, "curvature input -o out.pvd --surface skin.pvd");
+    let mut output = io::open(folder.path().join("out.pvd")).unwrap();
+    assert_eq!(output.times(), [0.0, 0.5, 1.0]);
+    for (step, wanted) in [0.194880990323, 0.300261788152, 0.41528333598].into_iter().enumerate() {
+        let found = &report["steps"][step];
+        assert!((found["fluid_volume"].as_f64().unwrap() - wanted).abs() < 1e-9);
+        assert_eq!(found["seconds"]["prepare"] == 0.0, step > 0);
+        let status = numbers(&output.read(step).unwrap(), "status");
+        assert_eq!(found["interface_cells"], status.iter().filter(|&&status| status > 0.0).count());
+    }
+    assert_eq!(report["fluid_volume"], report["steps"][2]["fluid_volume"]);
+    assert!(folder.path().join("skin/skin_0002.vtp").is_file());
+    assert_eq!(json(&folder, "curvature input --time 0.5")["area"], report["steps"][1]["area"]);
+    assert_eq!(json(&folder, "info input")["times"], serde_json::json!([0.0, 0.5, 1.0]));
+    assert!(run(&folder, "curvature input --time 7", 1).1.contains("its times are 0, 0.5, 1"));
+
+    // A run that fails half way leaves the earlier series whole.
+    let first = folder.path().join("out/out_0000.vtu");
+    fs::write(&first, "earlier").unwrap();
+    fs::remove_file(folder.path().join("series/step_1.vtu")).unwrap();
+    assert!(
+        run(&folder, "curvature input -o out.pvd", 1).1.contains("time 0.5: series/step_1.vtu")
+    );
+    assert_eq!(fs::read(first).unwrap(), b"earlier");
+    assert_eq!(fs::read_dir(folder.path().join("out")).unwrap().count(), 3);
+}

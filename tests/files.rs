@@ -15,9 +15,13 @@ fn rewritten(dataset: &Dataset) -> Dataset<'static> {
 
 fn assert_same(a: &Dataset, b: &Dataset, file: &str) {
     let cells = |mesh: &Mesh| -> Vec<_> {
-        (0..mesh.cell_count()).map(|c| (mesh.cell_volume(c), mesh.cell_centroid(c))).collect()
+        let measures = |cell| mesh.cell_centroid(cell).into_iter().chain([mesh.cell_volume(cell)]);
+        (0..mesh.cell_count()).flat_map(measures).collect()
     };
-    assert_eq!(cells(a.mesh()), cells(b.mesh()), "{file}");
+    // A grid's cells are measured by another formula than the hexahedra that are written for them.
+    let (first, second) = (cells(a.mesh()), cells(b.mesh()));
+    assert_eq!(first.len(), second.len(), "{file}");
+    assert!(first.iter().zip(second).all(|(a, b)| (a - b).abs() < 1e-14), "{file}");
     assert_eq!(a.cell_shapes(), b.cell_shapes(), "{file}");
     assert_eq!(a.cell_arrays(), b.cell_arrays(), "{file}");
     assert_eq!(a.point_arrays(), b.point_arrays(), "{file}");
@@ -39,8 +43,8 @@ fn every_encoding_gives_the_known_totals_and_survives_writing() {
         let row: Vec<_> = row.split(',').collect();
         let dataset = io::read(format!("tests/data/plane/{}", row[0])).unwrap();
         let (mesh, alpha) = (dataset.mesh(), dataset.fractions(None).unwrap());
-        let mixed =
-            alpha.values.iter().filter(|&&alpha| 1e-6 < alpha && alpha < 1.0 - 1e-6).count();
+        let own = alpha.values.iter().enumerate().filter(|&(cell, _)| mesh.cell_volume(cell) > 0.0);
+        let mixed = own.filter(|&(_, &alpha)| 1e-6 < alpha && alpha < 1.0 - 1e-6).count();
         let found = [
             mesh.active_cell_count() as f64,
             mesh.volume(),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::blocks::{self, Block};
 use super::join::{self, Part};
-use super::lattice::{Extent, Places};
+use super::lattice::{Extent, Image, Places};
 use super::xml::{self, Content};
 use super::{Parsed, Piece, legacy, limits, text};
 
@@ -111,11 +111,13 @@ impl Reader {
             let (label, Found::Piece(mut piece)) = self.follow(path, reference)? else {
                 return Err(format!("{}: holds blocks, not a piece", reference.file));
             };
-            // As in VTK, the whole's origin and spacing hold for every piece.
+            // As in VTK, the whole's origin and spacing hold for every piece. VTK gives the
+            // direction in the pieces only.
             if let (Some(image), Some(lattice)) = (parallel.image, &mut piece.lattice)
                 && let Places::Image(own) = &mut lattice.places
             {
-                *own = image;
+                let is_given = image.direction != Image::default().direction;
+                *own = if is_given { image } else { Image { direction: own.direction, ..image } };
             }
             parts.push(Part { label, piece: *piece, window: reference.window });
         }

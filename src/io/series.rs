@@ -16,7 +16,7 @@ pub(super) fn open(path: &Path) -> Parsed<Box<dyn Steps>> {
     let bytes = files::load(path)?;
     let head = &bytes[..bytes.len().min(1 << 16)];
     let mut entries = match bytes.trim_ascii_start() {
-        [b'{', ..] => json_entries(&bytes)?,
+        [b'{', ..] => json_entries(path, &bytes)?,
         [b'<', ..] if head.windows(11).any(|word| word == b"<Collection") => {
             match xml::read(&bytes)? {
                 Content::Series(entries) => entries,
@@ -35,7 +35,7 @@ pub(super) fn open(path: &Path) -> Parsed<Box<dyn Steps>> {
 }
 
 /// `{"files": [{"name": "a.vtu", "time": 0.5}, ...]}`. A time listed again replaces the earlier one.
-fn json_entries(bytes: &[u8]) -> Parsed<Vec<(f64, Reference)>> {
+fn json_entries(path: &Path, bytes: &[u8]) -> Parsed<Vec<(f64, Reference)>> {
     let root: Value =
         serde_json::from_slice(bytes).map_err(|error| format!("bad JSON: {error}"))?;
     let files = root["files"].as_array().ok_or("not a file series: it has no list \"files\"")?;
@@ -43,7 +43,16 @@ fn json_entries(bytes: &[u8]) -> Parsed<Vec<(f64, Reference)>> {
         let (name, time) = file["name"].as_str().zip(file["time"].as_f64()).ok_or_else(|| {
             format!("entry {index} of \"files\" needs a \"name\" and a number as its \"time\"")
         })?;
-        Ok((time, Reference { file: name.into(), ..Reference::default() }))
+        let mut reference = Reference { file: name.into(), ..Reference::default() };
+        // In `case.vtk.series`, OpenFOAM's `foamToVTK -legacy` writes `_10` for `case_10.vtk`.
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        if let Some(case) = stem.strip_suffix(".vtk")
+            && name.starts_with('_')
+            && !reference.path(path).exists()
+        {
+            reference.file = format!("{case}{name}.vtk");
+        }
+        Ok((time, reference))
     };
     let mut entries = files.iter().enumerate().rev().map(entry).collect::<Parsed<Vec<_>>>()?;
     entries.sort_by(|a, b| a.0.total_cmp(&b.0));
