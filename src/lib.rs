@@ -40,6 +40,6 @@ pub mod study;
 pub use curvature::Status;
 pub use domain::{Axis, Communicator};
 pub use error::{Error, Result};
-pub use estimator::{Estimate, Estimator, Method, Normals, Options, Summary, estimate};
+pub use estimator::{Estimate, Estimator, FaceValues, Method, Normals, Options, Summary, estimate};
 pub use interface::Surface;
 pub use mesh::{Boundary, Cells, Mesh, Patch};

@@ -10,10 +10,12 @@ use crate::mesh::{Extension, Mesh};
 use crate::{Error, Result};
 
 #[derive(Default)]
-pub(super) struct Ghosts {
+pub(crate) struct Ghosts {
     /// For each peer, the own cells that it holds copies of, and the ghosts that copy its cells.
     sent: Vec<Vec<u32>>,
     received: Vec<Vec<u32>>,
+    /// The route of each sent cell, or one that turns vectors alike.
+    routes: Vec<Vec<u16>>,
     own_count: usize,
     /// Without it the ghosts follow the own cells.
     padding: Option<Padding>,
@@ -37,7 +39,7 @@ fn number([i, j, k]: [usize; 3], [nx, ny, _]: [usize; 3]) -> usize {
 
 impl Ghosts {
     /// The mesh with at least `rings` rings of ghost cells around it.
-    pub fn surround(
+    pub(super) fn surround(
         own: &Mesh,
         routes: &[Vec<Route>],
         rings: usize,
@@ -69,6 +71,7 @@ impl Ghosts {
         let mut extension = Extension::of(own);
         (self.sent, self.received) =
             (vec![Vec::new(); routes.len()], vec![Vec::new(); routes.len()]);
+        self.routes = vec![Vec::new(); routes.len()];
         let mut given = HashSet::new();
         // A cell within n rings of a peer's border is within n rings of this rank's.
         let mut candidates = own.border_cells();
@@ -96,6 +99,7 @@ impl Ghosts {
                         if given.insert((peer, number, cell)) {
                             own.pack_cell(cell, |point| route.point(point), &mut replies[peer]);
                             self.sent[peer].push(cell as u32);
+                            self.routes[peer].push(number as u16);
                         }
                     }
                 }
@@ -117,7 +121,7 @@ impl Ghosts {
         let grid = own.grid().expect("an implicit mesh is a grid");
         let [low, high] = own.bounds().map(Vec3::from);
         let (inner, points) = (grid.shape(), grid.point_shape(own.flat()));
-        // The cell along an axis that an image puts at this coordinate.
+        // The cell along an axis that an image puts at this coordinate, and −1 if it is mirrored.
         let source = |k: usize, coordinate: f64| {
             let mut probe = 0.5 * (low + high);
             probe[k] = coordinate;
@@ -130,23 +134,27 @@ impl Ghosts {
                     }
                 })
             };
-            let at = images.iter().map(|image| image.inverse().point(probe)).find(inside)?;
-            Some(grid.nodes[k].partition_point(|&node| node <= at[k]) - 1)
+            let image = images.iter().find(|image| inside(&image.inverse().point(probe)))?;
+            let at = image.inverse().point(probe);
+            Some((
+                grid.nodes[k].partition_point(|&node| node <= at[k]) - 1,
+                image.vector(Vec3::ith(k, 1.0))[k],
+            ))
         };
         let (mut nodes, mut below) = (grid.nodes.clone(), [0; 3]);
-        let mut sources = inner.map(|count| Vec::from_iter(0..count));
+        let mut sources = inner.map(|count| Vec::from_iter((0..count).map(|i| (i, 1.0))));
         for k in 0..3 {
             let step = 0.5 * (0..inner[k]).map(|i| grid.width(k, i)).fold(f64::MAX, f64::min);
             for _ in 0..rings {
                 let (first, last) = (nodes[k][0], nodes[k][nodes[k].len() - 1]);
-                if let Some(i) = source(k, first - step) {
+                if let Some((i, sign)) = source(k, first - step) {
                     nodes[k].insert(0, first - grid.width(k, i));
-                    sources[k].insert(0, i);
+                    sources[k].insert(0, (i, sign));
                     below[k] += 1;
                 }
-                if let Some(i) = source(k, last + step) {
+                if let Some((i, sign)) = source(k, last + step) {
                     nodes[k].push(last + grid.width(k, i));
-                    sources[k].push(i);
+                    sources[k].push((i, sign));
                 }
             }
             if points[k] == 1 {
@@ -158,15 +166,25 @@ impl Ghosts {
         self.padding = Some(Padding { inner, outer, below });
         let copied = |ghost: &u32| {
             let at = index(*ghost as usize, outer);
-            number([0, 1, 2].map(|k| sources[k][at[k]]), inner) as u32
+            number([0, 1, 2].map(|k| sources[k][at[k]].0), inner) as u32
         };
         let cells = (0..mesh.cell_count() as u32).into_par_iter();
         let ghosts: Vec<u32> =
             cells.filter(|&cell| self.own_cell(cell as usize).is_none()).collect();
+        let route = |ghost: &u32| {
+            let at = index(*ghost as usize, outer);
+            let signs = Vec3::from_fn(|k, _| sources[k][at[k]].1);
+            images
+                .iter()
+                .position(|image| image.vector(Vec3::repeat(1.0)).dot(&signs) > 2.0)
+                .map_or(u16::MAX, |route| route as u16)
+        };
+        self.routes = vec![ghosts.iter().map(route).collect()];
         (self.sent, self.received) = (vec![ghosts.iter().map(copied).collect()], vec![ghosts]);
         Ok((mesh, self))
     }
 
+    /// The number in the domain's mesh of one of the caller's cells.
     #[inline]
     pub fn working_cell(&self, own: usize) -> usize {
         let Some(Padding { inner, outer, below }) = self.padding else { return own };
@@ -174,6 +192,7 @@ impl Ghosts {
         number([0, 1, 2].map(|k| at[k] + below[k]), outer)
     }
 
+    /// The caller's number of a cell of the domain's mesh, unless it is a ghost.
     #[inline]
     pub fn own_cell(&self, working: usize) -> Option<usize> {
         let Some(Padding { inner, outer, below }) = self.padding else {
@@ -184,11 +203,38 @@ impl Ghosts {
         (0..3).all(|k| at[k] < inner[k]).then(|| number(at, inner))
     }
 
+    /// The ghost cells of the domain's mesh.
     pub fn cells(&self) -> impl Iterator<Item = usize> {
         self.received.iter().flatten().map(|&cell| cell as usize)
     }
 
-    pub fn fill<'a>(
+    /// Each ghost cell with its copy of a vector, turned as the cell was.
+    pub(super) fn vectors(
+        &self,
+        values: &[[f64; 3]],
+        routes: &[Vec<Route>],
+        group: &mut Group,
+    ) -> Result<Vec<(usize, Vec3)>> {
+        let message = |peer: usize| {
+            let turned = self.sent[peer].iter().zip(&self.routes[peer]).map(|(&cell, &route)| {
+                let vector = Vec3::from(values[cell as usize]);
+                routes[peer].get(usize::from(route)).map_or(vector, |route| route.vector(vector))
+            });
+            turned.flat_map(<[f64; 3]>::from).collect()
+        };
+        let messages = group.exchange((0..self.sent.len()).map(message).collect())?;
+        Ok(self
+            .cells()
+            .zip(
+                messages
+                    .iter()
+                    .flat_map(|message| message.as_chunks().0)
+                    .map(|&vector| vector.into()),
+            )
+            .collect())
+    }
+
+    pub(super) fn fill<'a>(
         &self,
         values: &'a [f64],
         buffer: &'a mut Vec<f64>,

@@ -118,7 +118,12 @@ impl Links {
                     .iter()
                     .filter(|part| part.name == patch.name)
                     .flat_map(|part| part.facets(own.flat()));
-                self.walls.extend(faces.map(|facet| Wall::facet(&facet, angle)));
+                self.walls.extend(faces.map(|facet| {
+                    Wall::facet(
+                        &facet,
+                        facet.angle.filter(|_| overridden.is_none()).unwrap_or(angle),
+                    )
+                }));
             };
             match boundary {
                 Boundary::Wall => {}

@@ -43,38 +43,34 @@ pub(crate) struct Domain {
     pub walls: Walls,
     pub revolution: Option<Revolution>,
     pub horizon: Horizon,
-    ghosts: Ghosts,
+    pub ghosts: Ghosts,
 }
 
 impl Domain {
-    /// All ranks of the group call this together, and all fail if one does.
-    pub fn new(own: &Mesh, borders: &Borders, horizon: Horizon, mut group: Group) -> Result<Self> {
-        let parts = Parts::gather(own, &mut group)?;
+    /// All ranks of the group call this together, and all fail if one does. `suits` may
+    /// refuse the mesh. On success the domain takes the group.
+    pub fn new(
+        own: &Mesh,
+        borders: &Borders,
+        horizon: Horizon,
+        suits: impl Fn(&Mesh) -> Result<()>,
+        group: &mut Group,
+    ) -> Result<Self> {
+        let parts = Parts::gather(own, group)?;
         let (base, revolution) = group.agree(parts.section(own, borders.axisymmetric))?;
-        let links = Links::new(own, &parts, borders, revolution, &mut group)?;
-        let routes = parts.routes(&links.generators, horizon, &mut group);
-        let (mesh, ghosts) = Ghosts::surround(&base, &routes, horizon.rings, &mut group)?;
-        let walls = Walls::new(links.walls, &parts, &mut group)?;
+        let links = Links::new(own, &parts, borders, revolution, group)?;
+        let routes = parts.routes(&links.generators, horizon, group);
+        let (mesh, ghosts) = Ghosts::surround(&base, &routes, horizon.rings, group)?;
+        let walls = Walls::new(links.walls, &parts, group)?;
         let mesh = mesh.revolved(revolution);
+        group.agree(suits(&mesh))?;
         mesh.prepare();
-        Ok(Self { mesh, group, routes, walls, revolution, horizon, ghosts })
+        Ok(Self { mesh, group: std::mem::take(group), routes, walls, revolution, horizon, ghosts })
     }
 
-    /// The number in `mesh` of one of the caller's cells.
-    #[inline]
-    pub fn working_cell(&self, own: usize) -> usize {
-        self.ghosts.working_cell(own)
-    }
-
-    /// The caller's number of a cell of `mesh`, unless it is a ghost.
-    #[inline]
-    pub fn own_cell(&self, working: usize) -> Option<usize> {
-        self.ghosts.own_cell(working)
-    }
-
-    /// The ghost cells of `mesh`.
-    pub fn ghost_cells(&self) -> impl Iterator<Item = usize> {
-        self.ghosts.cells()
+    /// Each ghost cell with its copy of a vector of the caller's cells.
+    pub fn ghost_vectors(&mut self, values: &[[f64; 3]]) -> Result<Vec<(usize, Vec3)>> {
+        self.ghosts.vectors(values, &self.routes, &mut self.group)
     }
 
     /// A field of the caller's cells as one of `mesh`. That is `values` itself, or else `buffer`.

@@ -66,7 +66,7 @@ pub(super) fn horizon(options: &Options) -> Horizon {
         Method::Refined => (0, refined::horizon(&Refined::new(options.degree, options.radius))),
         Method::Quadratic | Method::Cubic | Method::FundamentalForms | Method::Csf => (1, 0.0),
         Method::Amani | Method::Rdf => (3, 0.0),
-        Method::Pc | Method::Pv | Method::Vf => (options.stencil.unwrap_or(5) / 2, 0.0),
+        Method::Pc | Method::Pv | Method::Vf => (options.stencil.unwrap_or(5) / 2 + 1, 0.0),
         Method::Hf => (columns - 1, 0.0),
     };
     Horizon { rings: for_normals + for_curvature, radius }

@@ -3,12 +3,14 @@
 mod estimate;
 mod methods;
 mod options;
+mod tension;
 mod warnings;
 
 use rayon::prelude::*;
 
 pub use estimate::{Estimate, Summary};
 pub use options::{Method, Normals, Options};
+pub use tension::FaceValues;
 
 use crate::Result;
 use crate::curvature::{Sample, Status, borders};
@@ -66,10 +68,7 @@ impl Estimator {
 
     fn in_group(mesh: &Mesh, options: Options, mut group: Group) -> Result<Self> {
         group.agree(options.check())?;
-        let Options { periodic, axisymmetric, ref symmetry, ref contact_angles, .. } = options;
-        let borders = Borders { periodic, axisymmetric, symmetry, contact_angles };
-        let mut domain = Domain::new(mesh, &borders, methods::horizon(&options), group)?;
-        domain.group.agree(methods::check_mesh(&options, &domain.mesh))?;
+        let domain = domain_of(mesh, &options, &mut group)?;
         Ok(Self {
             mesh: mesh.clone(),
             options,
@@ -82,6 +81,27 @@ impl Estimator {
             samples: Vec::new(),
             estimate: Estimate::new(mesh.cell_count()),
         })
+    }
+
+    /// Moves the mesh's points, keeping its cells, their adjacency and every buffer; see
+    /// [`Mesh::moved`]. The last estimate is erased. On an error nothing has changed.
+    /// All ranks call this together.
+    pub fn move_points(&mut self, points: &[[f64; 3]]) -> Result<()> {
+        let group = &mut self.domain.group;
+        let (mesh, peers) = (group.agree(self.mesh.moved(points))?, group.peers.clone());
+        self.domain =
+            domain_of(&mesh, &self.options, group).inspect_err(|_| group.peers = peers)?;
+        self.mesh = mesh;
+        self.slots.resize(self.domain.mesh.cell_count(), 0);
+        self.sites.clear();
+        self.samples.clear();
+        self.estimate.reset(&[]);
+        Ok(())
+    }
+
+    /// The mesh, as it was given or last moved.
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
     }
 
     /// Normals and curvature from the fluid's fraction of each cell.
@@ -122,7 +142,7 @@ impl Estimator {
         let alpha = Fractions(domain.extend(alpha, extended)?);
         sites
             .iter_mut()
-            .for_each(|site| site.cell = domain.working_cell(site.cell as usize) as u32);
+            .for_each(|site| site.cell = domain.ghosts.working_cell(site.cell as usize) as u32);
         let bare = methods::starts_bare(options);
         if !bare {
             youngs::reconstruct(&mesh, alpha, sites);
@@ -130,7 +150,7 @@ impl Estimator {
         }
         if domain.horizon.rings > 1 {
             sites.extend(
-                domain.ghost_cells().filter_map(|cell| alpha.site(cell, options.tolerance)),
+                domain.ghosts.cells().filter_map(|cell| alpha.site(cell, options.tolerance)),
             );
             if !bare {
                 youngs::reconstruct(&mesh, alpha, &mut sites[own..]);
@@ -174,7 +194,7 @@ impl Estimator {
             }
         });
         for (site, sample) in sites.iter().zip(samples) {
-            let Some(cell) = domain.own_cell(site.cell as usize) else { continue };
+            let Some(cell) = domain.ghosts.own_cell(site.cell as usize) else { continue };
             if working.flat().is_some() {
                 sample.area *= mesh.cell_volume(cell) / working.loaded_volume(site.cell as usize);
             }
@@ -189,7 +209,7 @@ impl Estimator {
             planes.map(|(site, sample)| (site.cell as usize, site.fraction, sample.normal));
         let mut surface = Surface::new(&self.domain.mesh, planes.collect());
         surface.cells =
-            surface.cells.iter().filter_map(|&cell| self.domain.own_cell(cell)).collect();
+            surface.cells.iter().filter_map(|&cell| self.domain.ghosts.own_cell(cell)).collect();
         surface
     }
 
@@ -197,6 +217,18 @@ impl Estimator {
     pub fn last(&self) -> &Estimate {
         &self.estimate
     }
+}
+
+fn domain_of(mesh: &Mesh, options: &Options, group: &mut Group) -> Result<Domain> {
+    let Options { periodic, axisymmetric, ref symmetry, ref contact_angles, .. } = *options;
+    let borders = Borders { periodic, axisymmetric, symmetry, contact_angles };
+    Domain::new(
+        mesh,
+        &borders,
+        methods::horizon(options),
+        |mesh| methods::check_mesh(options, mesh),
+        group,
+    )
 }
 
 impl std::fmt::Debug for Estimator {

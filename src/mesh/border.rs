@@ -1,20 +1,16 @@
 //! The points and cells on the border of a mesh, and copies of cells to hand across it.
 
-use smallvec::SmallVec;
-
 use super::cell_type::POLYHEDRON;
 use super::{Cells, Mesh, Storage, Unstructured};
 use crate::Result;
 use crate::geometry::Vec3;
-use crate::geometry::faces::edges;
 
 impl Unstructured {
     /// Which points lie on a face that only one cell has. Each face is hashed into its points by
     /// exclusive or, so shared faces cancel.
     pub fn border_points(&self) -> Vec<bool> {
         let mut hashes = vec![0u64; self.points.len()];
-        let mut add = |face: &mut dyn Iterator<Item = u32>| {
-            let face: SmallVec<[u32; 16]> = face.collect();
+        let mut add = |face: &[u32]| {
             let mix = |key: u64| {
                 let key = (key + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
                 (key ^ key >> 32).wrapping_mul(0xBF58_476D_1CE4_E5B9)
@@ -22,16 +18,7 @@ impl Unstructured {
             let hash = face.iter().fold(0u64, |sum, &point| sum.wrapping_add(mix(point.into())));
             face.iter().for_each(|&point| hashes[point as usize] ^= hash);
         };
-        for cell in self.active() {
-            let (corners, cell_type) = (self.corners(cell), self.cell_type(cell));
-            if cell_type.dimension == 2 {
-                edges(&self.cells.outline(cell))
-                    .for_each(|(from, to)| add(&mut [from, to].into_iter()));
-            }
-            for face in cell_type.faces.iter().copied().chain(self.polyhedron_faces(cell)) {
-                add(&mut face.iter().map(|&corner| corners[corner as usize]));
-            }
-        }
+        self.active().for_each(|cell| self.for_each_face(cell, &mut add));
         hashes.into_iter().map(|hash| hash != 0).collect()
     }
 

@@ -4,11 +4,13 @@ mod adjacency;
 mod border;
 pub(crate) mod cell_type;
 mod cells;
+mod face_list;
 pub(crate) mod faces;
 mod flat;
 pub mod generate;
 mod grid;
 mod listing;
+mod motion;
 mod patch;
 mod revolution;
 mod unstructured;
@@ -20,6 +22,7 @@ use smallvec::SmallVec;
 
 pub(crate) use border::Extension;
 pub use cells::Cells;
+pub use face_list::Faces;
 pub(crate) use flat::Flat;
 pub(crate) use grid::Grid;
 #[cfg(feature = "io")]
@@ -44,6 +47,7 @@ use unstructured::Unstructured;
 pub struct Mesh {
     shared: Arc<Shared>,
     patches: Arc<[Patch]>,
+    faces: Arc<OnceLock<Faces>>,
     /// See [`Mesh::revolved`].
     revolution: Option<Revolution>,
 }
@@ -80,7 +84,10 @@ pub(crate) struct Neighbour {
 impl Mesh {
     /// The mesh of these cells, or an error that names the first cell or point at fault.
     pub fn new(points: Vec<[f64; 3]>, cells: Cells) -> Result<Self> {
-        let listed = Unstructured::new(points, cells)?;
+        Ok(Self::of_listed(Unstructured::new(points, cells)?))
+    }
+
+    fn of_listed(listed: Unstructured) -> Self {
         let (grid, flat, bounds) = (listed.recognise_grid(), listed.flat, listed.bounds());
         // In blocks, so that rounding does not build up over millions of cells.
         let volume = listed.volumes.chunks(1024).map(|block| block.iter().sum::<f64>()).sum();
@@ -89,7 +96,7 @@ impl Mesh {
         let wedge =
             if flat.is_none() && active > 8 { Wedge::recognise(bounds, corners()) } else { None };
         let storage = Storage::Listed(Box::new(listed), grid);
-        Ok(Self::plain(Shared { storage, flat, wedge, bounds, volume, active }))
+        Self::plain(Shared { storage, flat, wedge, bounds, volume, active })
     }
 
     /// The rectilinear grid between these ascending coordinates, numbered with x fastest. Its cells
@@ -146,7 +153,12 @@ impl Mesh {
     }
 
     fn plain(shared: Shared) -> Self {
-        Self { shared: Arc::new(shared), patches: Arc::default(), revolution: None }
+        Self {
+            shared: Arc::new(shared),
+            patches: Arc::default(),
+            faces: Arc::default(),
+            revolution: None,
+        }
     }
 
     /// Whether one mesh is a clone of the other, so that an `Estimator` for either serves both.

@@ -31,6 +31,8 @@ pub struct Patch {
     pub(crate) boundary: Boundary,
     corners: Vec<Vec3>,
     face_ends: Vec<usize>,
+    /// One for each face, or none.
+    angles: Vec<f64>,
 }
 
 /// One face of a patch.
@@ -40,12 +42,20 @@ pub(crate) struct Facet {
     pub area: Vec3,
     /// The distance from the centre to the farthest corner; in 2D, within the plane.
     pub reach: f64,
+    /// Its own contact angle, in degrees.
+    pub angle: Option<f64>,
 }
 
 impl Patch {
     /// A patch with no faces yet.
     pub fn new(name: impl Into<String>, boundary: Boundary) -> Self {
-        Self { name: name.into(), boundary, corners: Vec::new(), face_ends: Vec::new() }
+        Self {
+            name: name.into(),
+            boundary,
+            corners: Vec::new(),
+            face_ends: Vec::new(),
+            angles: Vec::new(),
+        }
     }
 
     /// Adds a face by its corners; on a mesh of polygons, an edge by its two ends. The faces of a
@@ -53,6 +63,15 @@ impl Patch {
     pub fn push_face(&mut self, corners: impl IntoIterator<Item = [f64; 3]>) {
         self.corners.extend(corners.into_iter().map(Vec3::from));
         self.face_ends.push(self.corners.len());
+    }
+
+    /// Makes this a wall with a contact angle of its own on each face, in degrees inside the fluid.
+    pub fn with_contact_angles(self, angles: Vec<f64>) -> Self {
+        Self {
+            boundary: Boundary::ContactAngle(angles.first().copied().unwrap_or(90.0)),
+            angles,
+            ..self
+        }
     }
 
     /// The patch's name.
@@ -78,7 +97,7 @@ impl Patch {
     }
 
     pub(crate) fn facets<'a>(&'a self, flat: Option<&'a Flat>) -> impl Iterator<Item = Facet> + 'a {
-        let facets = self.faces().map(move |face| {
+        let facets = self.faces().enumerate().map(move |(number, face)| {
             let mean = face.iter().sum::<Vec3>() / face.len() as f64;
             let (centre, area) = match (face, flat) {
                 (&[from, to], Some(flat)) => (mean, (to - from).cross(&flat.axis)),
@@ -94,20 +113,49 @@ impl Patch {
             let arms = face
                 .iter()
                 .map(|corner| flat.map_or(corner - centre, |flat| flat.flatten(corner - centre)));
-            Facet { centre, area, reach: arms.map(|arm| arm.norm()).fold(0.0, f64::max) }
+            Facet {
+                centre,
+                area,
+                angle: self.angles.get(number).copied(),
+                reach: arms.map(|arm| arm.norm()).fold(0.0, f64::max),
+            }
         });
         facets.filter(|facet| facet.area.norm_squared() > 0.0)
+    }
+
+    /// Moves each corner to where `moved` says.
+    pub(super) fn follow(&mut self, moved: impl Fn([f64; 3]) -> Option<[f64; 3]>) -> Result<()> {
+        for corner in &mut self.corners {
+            let lost = || {
+                Error::Mesh(format!(
+                    "patch {:?} cannot move: it has corners that are no points of the mesh",
+                    self.name
+                ))
+            };
+            *corner = moved((*corner).into()).ok_or_else(lost)?.into();
+        }
+        Ok(())
     }
 
     fn check(&self) -> Result<()> {
         let broken =
             |face: &[Vec3]| face.len() < 2 || face.iter().any(|corner| !corner.sum().is_finite());
-        let fault = match (self.faces().position(broken), &self.boundary) {
-            (Some(face), _) => format!("face {face} needs two or more finite corners"),
-            (_, Boundary::ContactAngle(angle)) if !(0.0..=180.0).contains(angle) => {
-                format!("a contact angle lies from 0 to 180 degrees, not {angle}")
-            }
-            _ => return Ok(()),
+        let common =
+            if let Boundary::ContactAngle(angle) = &self.boundary { Some(angle) } else { None };
+        let fault = if let Some(face) = self.faces().position(broken) {
+            format!("face {face} needs two or more finite corners")
+        } else if let Some(angle) =
+            self.angles.iter().chain(common).find(|angle| !(0.0..=180.0).contains(*angle))
+        {
+            format!("a contact angle lies from 0 to 180 degrees, not {angle}")
+        } else if ![0, self.face_count()].contains(&self.angles.len()) {
+            format!(
+                "there are {} contact angles for {} faces",
+                self.angles.len(),
+                self.face_count()
+            )
+        } else {
+            return Ok(());
         };
         Err(Error::Mesh(format!("patch {:?}: {fault}", self.name)))
     }

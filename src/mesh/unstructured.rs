@@ -1,6 +1,6 @@
 //! A mesh of listed cells: checking, measuring and loading them.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 use smallvec::SmallVec;
@@ -24,14 +24,29 @@ pub(super) struct Unstructured {
     forms: Vec<Form>,
     /// The polyhedra's face points as positions in their cell's points, wound consistently.
     local_faces: Vec<u32>,
-    adjacency: OnceLock<Adjacency>,
+    adjacency: OnceLock<Arc<Adjacency>>,
 }
 
 impl Unstructured {
     pub fn new(points: Vec<[f64; 3]>, cells: Cells) -> Result<Self> {
         check(&points, &cells)?;
         let local_faces = local_faces(&cells);
-        let mut mesh = Self { points, cells, local_faces, ..Self::default() };
+        Self::measured(Self { points, cells, local_faces, ..Self::default() })
+    }
+
+    pub fn moved(&self, points: Vec<[f64; 3]>) -> Result<Self> {
+        check_points(&points)?;
+        let (cells, local_faces) = (self.cells.clone(), self.local_faces.clone());
+        Self::measured(Self {
+            points,
+            cells,
+            local_faces,
+            adjacency: self.adjacency.clone(),
+            ..Self::default()
+        })
+    }
+
+    fn measured(mut mesh: Self) -> Result<Self> {
         let dimension = (0..mesh.cells.len()).map(|cell| mesh.cells.dimension(cell)).max();
         match dimension {
             Some(3) => {
@@ -128,7 +143,7 @@ impl Unstructured {
     }
 
     pub fn adjacency(&self) -> &Adjacency {
-        self.adjacency.get_or_init(|| Adjacency::welded(self))
+        self.adjacency.get_or_init(|| Arc::new(Adjacency::welded(self)))
     }
 
     #[inline]
@@ -196,14 +211,19 @@ pub(super) fn box_around(points: &[Vec3]) -> [Vec3; 2] {
     points.iter().fold(empty, |[low, high], point| [low.inf(point), high.sup(point)])
 }
 
+fn check_points(points: &[[f64; 3]]) -> Result<()> {
+    if let Some(point) = points.iter().position(|point| point.iter().any(|x| !x.is_finite())) {
+        return Err(Error::Mesh(format!("point {point} is not finite: {:?}", points[point])));
+    }
+    Ok(())
+}
+
 /// Finds the first point or cell that could not be measured.
 fn check(points: &[[f64; 3]], cells: &Cells) -> Result<()> {
     if points.len().max(cells.len()) >= u32::MAX as usize {
         return Err(Error::Mesh(format!("a mesh holds fewer than {} points and cells", u32::MAX)));
     }
-    if let Some(point) = points.iter().position(|point| point.iter().any(|x| !x.is_finite())) {
-        return Err(Error::Mesh(format!("point {point} is not finite: {:?}", points[point])));
-    }
+    check_points(points)?;
     let fault = |cell: usize| {
         let (number, listed) = (cells.types[cell], cells.points(cell));
         let Some(&CellType { name, dimension, points: wanted, corners, .. }) = CellType::of(number)

@@ -124,11 +124,15 @@ impl PatchSink for Patch<'_> {
             * (8.0 * at(middle) + 5.0 * (at(middle - arm) + at(middle + arm)));
     }
 
-    /// A segment is thin, so one point serves.
+    /// A segment is thin, so two points along it serve. What they miss makes the result depend
+    /// slightly on the order in which a cell lists its faces.
     #[inline]
     fn segment(&mut self, segment: &Segment) {
         self.moments.segment(segment);
-        let (cubic, quartic) = self.graph.higher_terms(segment.middle + 0.4 * segment.bulge);
-        self.higher += segment.jacobian * segment.shape.one * (cubic + quartic);
+        let (centre, arm) =
+            (segment.middle + 0.4 * segment.bulge, 0.2f64.sqrt() * segment.half_chord);
+        let [(a, b), (c, d)] =
+            [centre - arm, centre + arm].map(|point| self.graph.higher_terms(point));
+        self.higher += segment.jacobian * segment.shape.one * 0.5 * (a + b + c + d);
     }
 }

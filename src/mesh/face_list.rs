@@ -1,0 +1,273 @@
+//! The faces of a mesh, each with the cells on its two sides.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
+use super::cell_type::POLYGON;
+use super::{Boundary, Cells, Grid, Mesh, Patch, Storage, Unstructured};
+use crate::geometry::Vec3;
+use crate::geometry::faces::edges;
+use crate::{Error, Result};
+
+/// The faces of a mesh; on a mesh of polygons, its edges.
+///
+/// A mesh made by [`Mesh::from_faces`] keeps the caller's faces in their order. A rectilinear grid has
+/// those across x, then y, then z, each with x fastest; a face's owner is the cell below it, where
+/// there is one. Any other mesh lists them by owner, which is the lower-numbered cell.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Faces {
+    offsets: Vec<usize>,
+    points: Vec<u32>,
+    owner: Vec<u32>,
+    neighbour: Vec<u32>,
+}
+
+const NONE: u32 = u32::MAX;
+
+impl Faces {
+    /// The number of faces.
+    pub fn len(&self) -> usize {
+        self.owner.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.owner.is_empty()
+    }
+
+    /// A face's points, in order around it.
+    ///
+    /// # Panics
+    /// If there is no such face.
+    pub fn points(&self, face: usize) -> &[u32] {
+        &self.points[self.offsets[face]..self.offsets[face + 1]]
+    }
+
+    /// A face's owner, and its neighbour unless it is on the boundary.
+    ///
+    /// # Panics
+    /// If there is no such face.
+    pub fn cells(&self, face: usize) -> (usize, Option<usize>) {
+        (
+            self.owner[face] as usize,
+            Some(self.neighbour[face]).filter(|&cell| cell != NONE).map(|cell| cell as usize),
+        )
+    }
+
+    fn push(&mut self, points: &[u32], owner: usize, neighbour: Option<usize>) {
+        self.points.extend_from_slice(points);
+        self.offsets.push(self.points.len());
+        self.owner.push(owner as u32);
+        self.neighbour.push(neighbour.map_or(NONE, |cell| cell as u32));
+    }
+
+    fn none() -> Self {
+        Self { offsets: vec![0], ..Self::default() }
+    }
+
+    /// The cells that the faces enclose.
+    fn solids(&self) -> Result<Cells> {
+        let inner = self.neighbour.iter().take_while(|&&cell| cell != NONE).count();
+        if self.neighbour[inner..].iter().all(|&cell| cell == NONE) {
+            return Cells::from_faces(
+                &self.offsets,
+                &self.points,
+                &self.owner,
+                &self.neighbour[..inner],
+            );
+        }
+        let mut sorted = Self::none();
+        for on_boundary in [false, true] {
+            for face in (0..self.len()).filter(|&face| self.cells(face).1.is_none() == on_boundary)
+            {
+                sorted.push(self.points(face), self.cells(face).0, self.cells(face).1);
+            }
+        }
+        sorted.solids()
+    }
+
+    /// The polygons that edges enclose.
+    fn polygons(&self) -> Result<Cells> {
+        let mut sides = Vec::new();
+        for face in 0..self.len() {
+            let (&[from, to], (owner, neighbour)) = (self.points(face), self.cells(face)) else {
+                return Err(Error::Mesh(format!("face {face} is no edge, unlike others")));
+            };
+            sides.extend(
+                [Some(owner), neighbour].into_iter().flatten().map(|cell| (cell, from, to)),
+            );
+        }
+        sides.sort_unstable();
+        let mut cells = Cells::new();
+        for sides in sides.chunk_by_mut(|a, b| a.0 == b.0) {
+            let open =
+                || Error::Mesh(format!("the edges of cell {} do not form one loop", cells.len()));
+            let mut outline = SmallVec::<[u32; 16]>::from_slice(&[sides[0].1]);
+            for done in 0..sides.len() {
+                let end = outline[done];
+                let next = sides[done..]
+                    .iter()
+                    .position(|side| side.1 == end || side.2 == end)
+                    .ok_or_else(open)?;
+                sides.swap(done, done + next);
+                outline.push(if sides[done].1 == end { sides[done].2 } else { sides[done].1 });
+            }
+            if sides[0].0 != cells.len() || outline.pop() != Some(outline[0]) {
+                return Err(open());
+            }
+            cells.push(POLYGON, &outline);
+        }
+        Ok(cells)
+    }
+
+    fn of_grid(grid: &Grid, counts: [usize; 3]) -> Self {
+        let (mut faces, strides) = (Self::none(), [1, counts[0], counts[0] * counts[1]]);
+        for axis in (0..3).filter(|&axis| counts[axis] > 1) {
+            let mut shape = grid.shape();
+            shape[axis] += 1;
+            let [u, v] = [(axis + 1) % 3, (axis + 2) % 3]
+                .map(|k| if counts[k] > 1 { strides[k] } else { 0 });
+            for number in 0..shape.iter().product() {
+                let above =
+                    [number % shape[0], number / shape[0] % shape[1], number / shape[0] / shape[1]];
+                let mut below = above;
+                below[axis] = below[axis].wrapping_sub(1);
+                let first: usize = (0..3).map(|k| above[k] * strides[k]).sum();
+                let steps = if u * v == 0 { &[0, u + v][..] } else { &[0, u, u + v, v] };
+                let points: SmallVec<[u32; 4]> =
+                    steps.iter().map(|step| (first + step) as u32).collect();
+                let mut cells = [below, above].into_iter().filter_map(|index| grid.cell_at(index));
+                cells.next().inspect(|&owner| faces.push(&points, owner, cells.next()));
+            }
+        }
+        faces
+    }
+
+    fn of_cells(mesh: &Unstructured) -> Self {
+        let adjacency = mesh.adjacency();
+        let owned_by = |cells: &[usize]| {
+            let mut faces = Self::none();
+            for &cell in cells {
+                mesh.for_each_face(cell, |face| {
+                    let has = |other: &u32, point: &u32| {
+                        adjacency.cells_at(*point).binary_search(other).is_ok()
+                    };
+                    let others =
+                        adjacency.cells_at(face[0]).iter().filter(|&&other| other as usize != cell);
+                    let across =
+                        others.copied().find(|other| face.iter().all(|point| has(other, point)));
+                    if across.is_none_or(|other| other as usize > cell) {
+                        faces.push(face, cell, across.map(|other| other as usize));
+                    }
+                });
+            }
+            faces
+        };
+        let mut faces = Self::none();
+        for part in
+            mesh.active().collect::<Vec<_>>().par_chunks(4096).map(owned_by).collect::<Vec<_>>()
+        {
+            (0..part.len()).for_each(|face| {
+                faces.push(part.points(face), part.cells(face).0, part.cells(face).1)
+            });
+        }
+        faces
+    }
+}
+
+impl Unstructured {
+    /// Visits the points of each of a cell's faces, or of a polygon's edges.
+    pub fn for_each_face(&self, cell: usize, mut visit: impl FnMut(&[u32])) {
+        let (corners, cell_type) = (self.corners(cell), self.cell_type(cell));
+        if cell_type.dimension == 2 {
+            edges(&self.cells.outline(cell)).for_each(|(from, to)| visit(&[from, to]));
+        }
+        for face in cell_type.faces.iter().copied().chain(self.polyhedron_faces(cell)) {
+            visit(
+                &face
+                    .iter()
+                    .map(|&corner| corners[corner as usize])
+                    .collect::<SmallVec<[u32; 16]>>(),
+            );
+        }
+    }
+}
+
+impl Mesh {
+    /// The mesh of a finite-volume code that holds faces: face `f` has the points
+    /// `face_points[face_offsets[f]..face_offsets[f + 1]]`, and lies between the cells `owner[f]` and
+    /// `neighbour[f]`. A boundary face has the neighbour `u32::MAX`, or lies beyond the end of that list.
+    /// In 2D the faces are edges of two points.
+    pub fn from_faces(
+        points: Vec<[f64; 3]>,
+        face_offsets: Vec<usize>,
+        face_points: Vec<u32>,
+        owner: Vec<u32>,
+        mut neighbour: Vec<u32>,
+    ) -> Result<Self> {
+        let (count, length) = (owner.len(), face_points.len());
+        let rise = face_offsets.first() == Some(&0)
+            && face_offsets.last() == Some(&length)
+            && face_offsets.is_sorted();
+        if face_offsets.len() != count + 1 || !rise || neighbour.len() > count {
+            return Err(Error::Mesh(format!(
+                "{count} faces need {} offsets that rise from 0 to {length}, and at most {count} neighbours",
+                count + 1
+            )));
+        }
+        neighbour.resize(count, NONE);
+        let faces = Faces { offsets: face_offsets, points: face_points, owner, neighbour };
+        let cells = if length == 2 * count { faces.polygons() } else { faces.solids() }?;
+        Ok(Self { faces: Arc::new(faces.into()), ..Self::new(points, cells)? })
+    }
+
+    /// The faces. Unless the mesh was made from them, they are found on the first call.
+    pub fn faces(&self) -> &Faces {
+        self.faces.get_or_init(|| match &self.shared.storage {
+            Storage::Listed(listed, _) => Faces::of_cells(listed),
+            Storage::Implicit(grid, _) => Faces::of_grid(grid, grid.point_shape(self.flat())),
+        })
+    }
+
+    /// The corners of a face.
+    pub(crate) fn face_corners(&self, face: usize) -> SmallVec<[Vec3; 16]> {
+        let place = |&point: &u32| match &self.shared.storage {
+            Storage::Listed(listed, _) => listed.points[point as usize].into(),
+            Storage::Implicit(grid, _) => {
+                let ([nx, ny, nz], point) = (grid.point_shape(self.flat()), point as usize);
+                let index = [point % nx, point / nx % ny, point / nx / ny];
+                Vec3::from_fn(|k, _| {
+                    if [nx, ny, nz][k] == 1 { grid.centre(k, 0) } else { grid.nodes[k][index[k]] }
+                })
+            }
+        };
+        self.faces().points(face).iter().map(place).collect()
+    }
+
+    /// A patch of these boundary faces, by their numbers in [`Mesh::faces`].
+    pub fn patch(&self, name: &str, boundary: Boundary, faces: &[usize]) -> Result<Patch> {
+        let mut patch = Patch::new(name, boundary);
+        for &face in faces {
+            let fault =
+                |cause: String| Err(Error::Mesh(format!("patch {name:?}: face {face} {cause}")));
+            if face >= self.faces().len() {
+                return fault(format!("is not among the mesh's {} faces", self.faces().len()));
+            }
+            let (owner, None) = self.faces().cells(face) else {
+                return fault("is not on the boundary".into());
+            };
+            let mut corners = self.face_corners(face);
+            let area = match (&corners[..], self.flat()) {
+                ([from, to], Some(flat)) => (to - from).cross(&flat.axis),
+                _ => super::flat::area_vector(&corners),
+            };
+            if area.dot(&(corners[0] - self.centroid(owner))) < 0.0 {
+                corners.reverse();
+            }
+            patch.push_face(corners.iter().map(|&corner| corner.into()));
+        }
+        Ok(patch)
+    }
+}
