@@ -32,7 +32,7 @@ fn main() -> polyvof::Result<()> {
         let mean =
             cells.iter().map(|&cell| estimate.curvature()[cell]).sum::<f64>() / cells.len() as f64;
         println!(
-            "{:5} interface cells, curvature {mean:.5}, 2/R = {:.5}",
+            "{:5} interface cells, curvature {mean:.9}, 2/R = {:.5}",
             cells.len(),
             2.0 / radius
         );

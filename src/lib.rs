@@ -26,6 +26,8 @@ mod error;
 mod estimator;
 #[cfg(feature = "io")]
 mod export;
+#[cfg(feature = "ffi")]
+mod ffi;
 pub mod geometry;
 mod interface;
 #[cfg(feature = "io")]

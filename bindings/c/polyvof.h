@@ -1,0 +1,236 @@
+/* polyvof: interface normals and curvature from volume-of-fluid fractions, on any mesh.
+ *
+ *     polyvof_estimator *estimator;
+ *     polyvof_create_from_grid(x, nx + 1, y, ny + 1, z, nz + 1, NULL, &estimator);
+ *     polyvof_estimate(estimator, alpha, cells, curvature, cells);        (each time step)
+ *     polyvof_destroy(estimator);
+ *
+ * alpha is the fraction of the fluid. The normal points out of the fluid, and the curvature is the
+ * sum of the principal curvatures: +2/R for a drop.
+ *
+ * - A function that returns int returns POLYVOF_OK, or a code whose cause polyvof_last_error gives.
+ * - An array comes with its length in elements, so n points have the length 3 n. The length of a
+ *   result must be exact. An array of length 0 may be NULL. No pointer to an array is kept.
+ * - Cells, points, faces and offsets count from 0, or from 1 with the option index_base=1.
+ * - One thread uses an estimator at a time. Different estimators are independent.
+ * - Floating-point traps are off during a call; the caller's traps and flags are then restored.
+ */
+#ifndef POLYVOF_H
+#define POLYVOF_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Errors ---- */
+
+enum {
+    POLYVOF_OK = 0,
+    POLYVOF_ERROR_ARGUMENT = 1,      /* a null pointer, a wrong length, index or name; a call too early */
+    POLYVOF_ERROR_MESH = 2,          /* the points, cells or patches form no usable mesh */
+    POLYVOF_ERROR_FIELD = 3,         /* the fractions do not suit the mesh, or are not fractions */
+    POLYVOF_ERROR_OPTIONS = 4,       /* an option or a value is out of range, or cannot apply */
+    POLYVOF_ERROR_COMMUNICATION = 5, /* another rank failed, or could not be reached */
+    POLYVOF_ERROR_UNSUPPORTED = 6,   /* this build or this machine cannot do it */
+    POLYVOF_ERROR_INTERNAL = 7       /* a bug in polyvof */
+};
+
+/* The message of this thread's last failed call, valid until its next one. Never NULL. */
+const char *polyvof_last_error(void);
+
+/* The library's version, as MAJOR.MINOR.PATCH. */
+const char *polyvof_version(void);
+
+/* ---- Create, estimate, destroy ----
+ *
+ * On an error, *estimator is NULL. options is NULL, or words NAME=VALUE with spaces between them:
+ *
+ *   threads=N                the estimator's own threads; by default one a core. Under MPI, usually 1
+ *   index_base=0|1           the number of the first cell, point, face and offset
+ *   periodic=xyz             the axes along which the box around the mesh repeats
+ *   axisymmetric=x|y|z       the axis about which a 2D mesh is revolved
+ *   symmetry=WALL            a WALL is xmin, xmax, ... zmax, or a patch's name; may be repeated
+ *   contact_angle=WALL=DEG   measured inside the fluid; may be repeated
+ *   method, normals, degree, radius, stencil, order, column_height, tolerance
+ *                            as for the command `polyvof curvature`
+ */
+
+typedef struct polyvof_estimator polyvof_estimator;
+
+/* Cell c has the VTK type types[c] (10 tetrahedron, 12 hexahedron, 13 wedge, 14 pyramid, 7 polygon,
+ * ...) and the points from connectivity[offsets[c]] up to connectivity[offsets[c + 1]]. For a
+ * polyhedron (42) that range holds its number of faces, then each face's number of points and its
+ * points. Either winding is accepted. points holds x, y and z of each point, in 2D too. */
+int polyvof_create_from_cells(const double *points, int64_t points_length,
+                              const int32_t *types, int64_t types_length,
+                              const int32_t *offsets, int64_t offsets_length,
+                              const int32_t *connectivity, int64_t connectivity_length,
+                              const char *options, polyvof_estimator **estimator);
+
+/* Face f has the points from face_points[offsets[f]] up to face_points[offsets[f + 1]], anticlockwise
+ * from outside the cell owner[f]; in 2D, the two ends of an edge. A boundary face has a neighbour
+ * below the first cell's number, or lies beyond the end of that array. */
+int polyvof_create_from_faces(const double *points, int64_t points_length,
+                              const int32_t *offsets, int64_t offsets_length,
+                              const int32_t *face_points, int64_t face_points_length,
+                              const int32_t *owner, int64_t owner_length,
+                              const int32_t *neighbour, int64_t neighbour_length,
+                              const char *options, polyvof_estimator **estimator);
+
+/* The rectilinear grid between these rising coordinates, numbered with x fastest. One axis with a
+ * single coordinate makes it 2D. */
+int polyvof_create_from_grid(const double *x, int64_t x_length,
+                             const double *y, int64_t y_length,
+                             const double *z, int64_t z_length,
+                             const char *options, polyvof_estimator **estimator);
+
+/* Estimates from one fraction a cell, and writes one curvature a cell, zero away from the interface.
+ * With curvature_length 0 it writes nothing. The first call also finds options that do not suit the mesh. */
+int polyvof_estimate(polyvof_estimator *estimator, const double *alpha, int64_t alpha_length,
+                     double *curvature, int64_t curvature_length);
+
+/* Frees the estimator and ends its threads. NULL is allowed. */
+void polyvof_destroy(polyvof_estimator *estimator);
+
+/* ---- Results ---- */
+
+/* Of the mesh:          cells, points, faces, face_points, dimension
+ * Of the last estimate: interface_cells, resolved, fallback, unresolved, clamped, passes, bytes_sent,
+ *                       polygons, polygon_points */
+int polyvof_count(polyvof_estimator *estimator, const char *name, int64_t *count);
+
+/* name                   length
+ * curvature              cells
+ * principal_curvatures   2 cells
+ * normal                 3 cells
+ * interface_point        3 cells             where the normal and the curvature were evaluated
+ * interface_area         cells
+ * planes                 4 interface_cells   n and d of the plane n . x = d that holds the cell's fluid
+ * polygon_points         3 polygon_points    the planes' cuts, anticlockwise about the normal */
+int polyvof_get_doubles(polyvof_estimator *estimator, const char *name,
+                        double *values, int64_t values_length);
+
+/* name                   length
+ * status                 cells               see below
+ * interface_cells        interface_cells     ascending
+ * polygon_offsets        polygons + 1        where each polygon starts among the polygons' points
+ * polygon_cells          polygons            a cell that is not convex may have several
+ * face_offsets           faces + 1           the faces as polyvof_create_from_faces takes them
+ * face_points            face_points
+ * owner, neighbour       faces
+ *
+ * A mesh made from faces keeps their order. A grid has those across x, then y, then z, each with x
+ * fastest. Any other mesh lists them by owner. */
+int polyvof_get_integers(polyvof_estimator *estimator, const char *name,
+                         int32_t *values, int64_t values_length);
+
+enum {
+    POLYVOF_NO_INTERFACE = 0,
+    POLYVOF_RESOLVED = 1,  /* by the method that was asked for */
+    POLYVOF_FALLBACK = 2,  /* by a simpler one */
+    POLYVOF_UNRESOLVED = 3 /* finite values, not to be trusted */
+};
+
+/* What the user should know about the last field, one sentence a line, or "". Valid until the next estimate. */
+int polyvof_warnings(polyvof_estimator *estimator, const char **text);
+
+/* The last curvature, continued to every cell that shares a corner with an interface cell. */
+int polyvof_extended_curvature(polyvof_estimator *estimator, double *curvature, int64_t curvature_length);
+
+/* The last curvature on each face, and the share of each face that is wet. alpha is the field of the
+ * last estimate. Either result may have the length 0. */
+int polyvof_face_values(polyvof_estimator *estimator, const double *alpha, int64_t alpha_length,
+                        double *curvature, int64_t curvature_length,
+                        double *wetted, int64_t wetted_length);
+
+/* The exact fractions of a sphere, or in 2D of its section, to test a solver with. centre has 3 numbers. */
+int polyvof_sphere_fractions(polyvof_estimator *estimator, const double *centre, double radius,
+                             double *alpha, int64_t alpha_length);
+
+/* ---- Boundaries and motion ----
+ *
+ * Each setter makes a named patch of boundary faces, in the place of any patch of that name, from the
+ * next estimate on. Boundary that no patch covers is a wall.
+ */
+
+enum { POLYVOF_WALL = 0, POLYVOF_SYMMETRY = 1 };
+
+int polyvof_set_boundary(polyvof_estimator *estimator, const char *name,
+                         const int32_t *faces, int64_t faces_length, int kind);
+
+/* A wall with one angle, or with one for each face, in degrees inside the fluid. */
+int polyvof_set_contact_angles(polyvof_estimator *estimator, const char *name,
+                               const int32_t *faces, int64_t faces_length,
+                               const double *degrees, int64_t degrees_length);
+
+/* One of two patches that continue into each other. axis is NULL, or the 3 numbers of the direction
+ * about which the two are turned; flat patches need none. */
+int polyvof_set_cyclic(polyvof_estimator *estimator, const char *name,
+                       const int32_t *faces, int64_t faces_length,
+                       const char *partner, const double *axis);
+
+/* Moves the points, and keeps the cells and patches. The last estimate is erased. */
+int polyvof_move_points(polyvof_estimator *estimator, const double *points, int64_t points_length);
+
+/* ---- Many ranks ----
+ *
+ * Each rank creates an estimator from its own cells, without ghost cells and with the same options.
+ * All ranks then call one of the two functions below together, and from then on polyvof_estimate,
+ * polyvof_extended_curvature, polyvof_face_values and polyvof_move_points too. If one rank fails in
+ * these, all return an error with its message. A rank that could not create its estimator passes the
+ * NULL that it got, and so tells the others why.
+ *
+ * Messages are only sent from the thread that called polyvof.
+ */
+
+/* For each i below peer_count, sends the numbers from send[send_offsets[i]] up to
+ * send[send_offsets[i + 1]] to the rank peers[i], and receives that rank's likewise. Each peer makes the
+ * matching call. A range may be empty. Ranks and offsets always count from 0. Returns 0 on success, and
+ * must not throw or call polyvof with the same estimator. */
+typedef int (*polyvof_exchange)(void *context, const int32_t *peers, int32_t peer_count,
+                                const double *send, const int64_t *send_offsets,
+                                double *receive, const int64_t *receive_offsets);
+
+int polyvof_distribute(polyvof_estimator *estimator, int32_t rank, int32_t size,
+                       polyvof_exchange exchange, void *context);
+
+/* communicator is MPI_Comm_c2f(comm). Destroy the estimator before MPI_Finalize. A library that was
+ * installed without --mpi returns POLYVOF_ERROR_UNSUPPORTED. */
+int polyvof_distribute_mpi(polyvof_estimator *estimator, int32_t communicator);
+
+/* ---- A single cell ----
+ *
+ * A closed polyhedron, convex or not. Threads may share one. Vectors have 3 numbers and any length but 0.
+ */
+
+typedef struct polyvof_cell polyvof_cell;
+
+/* Faces as for polyvof_create_from_faces, wound either way. index_base is 0 or 1. */
+int polyvof_cell_create(const double *points, int64_t points_length,
+                        const int32_t *offsets, int64_t offsets_length,
+                        const int32_t *face_points, int64_t face_points_length,
+                        int32_t index_base, polyvof_cell **cell);
+
+/* NULL is allowed. */
+void polyvof_cell_destroy(polyvof_cell *cell);
+
+int polyvof_cell_volume(const polyvof_cell *cell, double *volume);
+
+/* The volume where normal . x < offset. */
+int polyvof_cell_clip_plane(const polyvof_cell *cell, const double *normal, double offset, double *volume);
+
+/* The offset for which that volume is this fraction of the cell's. */
+int polyvof_cell_place_plane(const polyvof_cell *cell, const double *normal, double fraction, double *offset);
+
+/* The volume below z = a0 + a1 x + a2 y + a3 x x + a4 x y + a5 y y, for the 6 coefficients a, in the
+ * frame at origin that has z along axis and x towards tangent. */
+int polyvof_cell_clip_paraboloid(const polyvof_cell *cell, const double *origin, const double *axis,
+                                 const double *tangent, const double *coefficients, double *volume);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

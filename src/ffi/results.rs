@@ -1,0 +1,158 @@
+//! Counts and arrays by name.
+
+use std::borrow::Cow;
+use std::ffi::{c_char, c_int};
+
+use super::border::{Outcome, Output, bad_argument, guard, null, text};
+use super::handle::{Handle, State, with};
+use crate::Surface;
+
+const COUNTS: &str = "cells, points, faces, face_points, dimension, interface_cells, resolved, \
+                      fallback, unresolved, clamped, passes, bytes_sent, polygons, polygon_points";
+const DOUBLES: &str = "curvature, principal_curvatures, normal, interface_point, interface_area, \
+                       planes, polygon_points";
+const INTEGERS: &str = "status, interface_cells, polygon_offsets, polygon_cells, face_offsets, \
+                        face_points, owner, neighbour";
+
+fn unknown<T>(what: &str, name: &str, names: &str) -> Outcome<T> {
+    Err(bad_argument(format!("unknown {what} {name:?}; choose from {names}")))
+}
+
+impl State {
+    fn surface(&mut self) -> Outcome<&Surface> {
+        let surface =
+            self.surface.take().map_or_else(|| self.last().map(|last| last.surface()), Ok)?;
+        Ok(self.surface.insert(surface))
+    }
+
+    fn face_points(&self) -> impl Iterator<Item = &[u32]> {
+        let faces = self.mesh.faces();
+        (0..faces.len()).map(|face| faces.points(face))
+    }
+
+    fn count(&mut self, name: &str) -> Outcome<usize> {
+        Ok(match name {
+            "cells" => self.mesh.cell_count(),
+            "points" => self.mesh.point_count(),
+            "faces" => self.mesh.faces().len(),
+            "face_points" => self.face_points().map(<[u32]>::len).sum(),
+            "dimension" => self.mesh.dimension(),
+            "interface_cells" => self.last()?.last().summary().interface_cells,
+            "resolved" => self.last()?.last().summary().resolved,
+            "fallback" => self.last()?.last().summary().fallback,
+            "unresolved" => self.last()?.last().summary().unresolved,
+            "clamped" => self.last()?.last().summary().clamped,
+            "passes" => self.last()?.last().summary().passes,
+            "bytes_sent" => self.last()?.last().summary().bytes_sent,
+            "polygons" => self.surface()?.cells.len(),
+            "polygon_points" => self.surface()?.points.len(),
+            _ => return unknown("count", name, COUNTS),
+        })
+    }
+
+    fn doubles(&mut self, name: &str) -> Outcome<Cow<'_, [f64]>> {
+        Ok(match name {
+            "curvature" => self.last()?.last().curvature().into(),
+            "principal_curvatures" => {
+                self.last()?.last().principal_curvatures().as_flattened().into()
+            }
+            "normal" => self.last()?.last().normal().as_flattened().into(),
+            "interface_point" => self.last()?.last().interface_point().as_flattened().into(),
+            "interface_area" => self.last()?.last().interface_area().into(),
+            "planes" => {
+                let planes = self.last()?.planes().into_iter();
+                planes
+                    .flat_map(|plane| plane.normal().into_iter().chain([plane.offset()]))
+                    .collect()
+            }
+            "polygon_points" => self.surface()?.points.as_flattened().into(),
+            _ => return unknown("array of doubles", name, DOUBLES),
+        })
+    }
+
+    fn integers(&mut self, name: &str) -> Outcome<Vec<i32>> {
+        let (base, mesh) = (self.base.0, self.mesh.clone());
+        let number = |index: usize| {
+            let fault = |_| bad_argument(format!("{name} does not fit in 32 bits"));
+            i32::try_from(index + base as usize).map_err(fault)
+        };
+        let numbers = |indices: &[usize]| indices.iter().copied().map(number).collect();
+        let sides = || (0..mesh.faces().len()).map(|face| mesh.faces().cells(face));
+        match name {
+            "status" => {
+                Ok(self.last()?.last().status().iter().map(|&status| status as i32).collect())
+            }
+            "interface_cells" => numbers(self.last()?.last().interface_cells()),
+            "polygon_offsets" => numbers(&self.surface()?.offsets),
+            "polygon_cells" => numbers(&self.surface()?.cells),
+            "face_offsets" => {
+                let ends = self.face_points().scan(0, |end, face| {
+                    *end += face.len();
+                    Some(*end)
+                });
+                std::iter::once(0).chain(ends).map(number).collect()
+            }
+            "face_points" => {
+                self.face_points().flatten().map(|&point| number(point as usize)).collect()
+            }
+            "owner" => sides().map(|(owner, _)| number(owner)).collect(),
+            "neighbour" => sides().map(|(_, cell)| cell.map_or(Ok(base - 1), number)).collect(),
+            _ => unknown("array of integers", name, INTEGERS),
+        }
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn polyvof_count(
+    estimator: *mut Handle,
+    name: *const c_char,
+    count: *mut i64,
+) -> c_int {
+    // SAFETY: the contract.
+    unsafe {
+        let (name, count) = (text("name", name), Output::new("count", count, 1));
+        with(estimator, |state| count?.fill(&[state.count(name?)? as i64]))
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn polyvof_get_doubles(
+    estimator: *mut Handle,
+    name: *const c_char,
+    values: *mut f64,
+    values_length: i64,
+) -> c_int {
+    // SAFETY: the contract.
+    unsafe {
+        let (name, values) = (text("name", name), Output::new("values", values, values_length));
+        with(estimator, |state| values?.fill(&state.doubles(name?)?))
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn polyvof_get_integers(
+    estimator: *mut Handle,
+    name: *const c_char,
+    values: *mut i32,
+    values_length: i64,
+) -> c_int {
+    // SAFETY: the contract.
+    unsafe {
+        let (name, values) = (text("name", name), Output::new("values", values, values_length));
+        with(estimator, |state| values?.fill(&state.integers(name?)?))
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn polyvof_warnings(
+    estimator: *mut Handle,
+    text: *mut *const c_char,
+) -> c_int {
+    // SAFETY: the contract.
+    let (handle, text) = unsafe { (estimator.as_mut(), Output::new("text", text, 1)) };
+    guard(|| {
+        let state = &mut handle.ok_or_else(|| null("estimator"))?.state;
+        state.last()?;
+        text?.fill(&[state.warnings.as_ptr()])
+    })
+}
