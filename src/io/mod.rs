@@ -15,6 +15,8 @@ mod files;
 mod foam;
 mod fractions;
 mod ghosts;
+#[cfg(feature = "vtkhdf")]
+mod hdf;
 mod join;
 mod lattice;
 mod legacy;
@@ -65,6 +67,12 @@ pub fn open(path: impl AsRef<Path>) -> Result<Source> {
 
 /// Chooses the reader.
 fn steps(path: &Path) -> Parsed<Box<dyn Steps>> {
+    if series::is_hdf(path) {
+        #[cfg(feature = "vtkhdf")]
+        return hdf::open(path);
+        #[cfg(not(feature = "vtkhdf"))]
+        return Err("an HDF5 file, but this build lacks the feature `vtkhdf`".into());
+    }
     foam::open(path, None).unwrap_or_else(|| series::open(path))
 }
 

@@ -105,7 +105,7 @@ impl Steps for Series {
     }
 }
 
-fn is_hdf(path: &Path) -> bool {
+pub(super) fn is_hdf(path: &Path) -> bool {
     let mut start = [0; 4];
     path.is_file()
         && fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()

@@ -43,7 +43,9 @@ impl Dictionary {
         if keyword.starts_with('#') {
             match keyword.as_str() {
                 "#codeStream" => drop(Item::read(scanner, depth)?),
-                _ => scanner.skip_past(b"\n"),
+                // Both branches would be read, and the last would win.
+                "#if" | "#ifeq" if depth == 0 => return Err(format!("{keyword} is not evaluated")),
+                _ => scanner.skip_line(),
             }
             return Ok(());
         }

@@ -64,9 +64,13 @@ impl<'a> Scanner<'a> {
     }
 
     /// Moves past the next `end`, or to the end of the file.
-    pub fn skip_past(&mut self, end: &[u8]) {
+    fn skip_past(&mut self, end: &[u8]) {
         let found = self.rest().windows(end.len()).position(|window| window == end);
         self.position += found.map_or(self.rest().len(), |start| start + end.len());
+    }
+
+    pub fn skip_line(&mut self) {
+        self.position += self.rest().iter().take_while(|byte| !b"\r\n".contains(byte)).count();
     }
 
     /// The next byte that is neither space nor comment.
@@ -74,7 +78,7 @@ impl<'a> Scanner<'a> {
         loop {
             match *self.rest() {
                 [byte, ..] if byte.is_ascii_whitespace() => self.position += 1,
-                [b'/', b'/', ..] => self.skip_past(b"\n"),
+                [b'/', b'/', ..] => self.skip_line(),
                 [b'/', b'*', ..] => {
                     self.position += 2;
                     self.skip_past(b"*/");
