@@ -36,6 +36,8 @@ mod least_squares;
 pub mod mesh;
 mod named;
 mod normal;
+#[cfg(feature = "python")]
+mod python;
 pub mod shape;
 pub mod study;
 

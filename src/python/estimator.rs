@@ -1,0 +1,175 @@
+//! The estimator, its options and its results.
+
+use std::sync::{Arc, Mutex};
+
+use pyo3::exceptions::{PyRuntimeError, PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use super::mesh::PyMesh;
+use super::runtime::{Buffer, exception, run, view};
+use crate::io::{Dataset, Fractions};
+use crate::{Error, Estimator, Options, Result};
+
+/// The package lets one thread at a time call it, so the lock is never waited for.
+#[pyclass(name = "Estimator", module = "polyvof._core", frozen)]
+pub(super) struct PyEstimator {
+    estimator: Mutex<Estimator>,
+    dataset: Arc<Dataset<'static>>,
+    method: &'static str,
+    threads: usize,
+}
+
+/// An estimate as a dictionary. The arrays have an entry for each of `cells` only.
+#[derive(IntoPyObject)]
+struct Outcome {
+    /// The interface cells, then their duplicates among the ghosts.
+    cells: Buffer<usize>,
+    curvature: Buffer<f64>,
+    principal_curvatures: Buffer<[f64; 2]>,
+    normal: Buffer<[f64; 3]>,
+    interface_point: Buffer<[f64; 3]>,
+    interface_area: Buffer<f64>,
+    status: Buffer<u8>,
+    surface: (Buffer<[f64; 3]>, Buffer<usize>, Buffer<usize>),
+    summary: Counts,
+}
+
+#[derive(IntoPyObject)]
+struct Counts {
+    method: &'static str,
+    cells: usize,
+    interface_cells: usize,
+    dimension: usize,
+    volume: f64,
+    fluid_volume: f64,
+    area: f64,
+    resolved: usize,
+    fallback: usize,
+    unresolved: usize,
+    clamped: usize,
+    passes: usize,
+    warnings: Vec<String>,
+}
+
+#[pymethods]
+impl PyEstimator {
+    #[new]
+    fn new(mesh: &PyMesh, choices: &Bound<'_, PyDict>, threads: usize) -> PyResult<Self> {
+        let (py, mut options) = (choices.py(), Options::default());
+        for (name, value) in choices {
+            set_option(&mut options, &name.to_string(), &value).map_err(|error| {
+                let message = format!("option {name}: {}", error.value(py));
+                match error.is_instance_of::<PyTypeError>(py) {
+                    true => PyTypeError::new_err(message),
+                    false => PyValueError::new_err(message),
+                }
+            })?;
+        }
+        let method = options.method.name();
+        let estimator = run(py, threads, || Estimator::new(&mesh.mesh, options))?.into();
+        Ok(Self { estimator, dataset: mesh.dataset.clone(), method, threads })
+    }
+
+    fn estimate(&self, py: Python<'_>, alpha: &[u8]) -> PyResult<Outcome> {
+        self.with(py, |estimator| {
+            let alpha = Fractions { name: "", values: view(alpha), from_points: false };
+            estimator.estimate(&alpha.values)?;
+            let (mesh, estimate) = (estimator.mesh(), estimator.last());
+            let (own, summary) = (estimate.interface_cells(), estimate.summary());
+            let mut pairs: Vec<_> = own.iter().map(|&cell| (cell, cell)).collect();
+            pairs.extend(self.dataset.ghosts_of(own));
+            let surface = estimator.surface();
+            Ok(Outcome {
+                cells: pairs.iter().map(|&(cell, _)| cell).collect(),
+                curvature: gather(&pairs, estimate.curvature()),
+                principal_curvatures: gather(&pairs, estimate.principal_curvatures()),
+                normal: gather(&pairs, estimate.normal()),
+                interface_point: gather(&pairs, estimate.interface_point()),
+                interface_area: gather(&pairs, estimate.interface_area()),
+                status: pairs.iter().map(|&(_, owner)| estimate.status()[owner] as u8).collect(),
+                surface: (Buffer(surface.points), Buffer(surface.offsets), Buffer(surface.cells)),
+                summary: Counts {
+                    method: self.method,
+                    cells: mesh.active_cell_count(),
+                    interface_cells: summary.interface_cells,
+                    dimension: mesh.dimension(),
+                    volume: mesh.volume(),
+                    fluid_volume: alpha.fluid_volume(mesh),
+                    area: summary.area,
+                    resolved: summary.resolved,
+                    fallback: summary.fallback,
+                    unresolved: summary.unresolved,
+                    clamped: summary.clamped,
+                    passes: summary.passes,
+                    warnings: summary.warnings.clone(),
+                },
+            })
+        })
+    }
+
+    /// Returns the moved mesh.
+    fn move_points(&self, py: Python<'_>, points: &[u8]) -> PyResult<PyMesh> {
+        self.with(py, |estimator| {
+            estimator.move_points(&view(points))?;
+            Ok(PyMesh { mesh: estimator.mesh().clone(), dataset: self.dataset.clone() })
+        })
+    }
+
+    /// Each plane's normal and offset.
+    fn planes(&self, py: Python<'_>) -> PyResult<Buffer<[f64; 4]>> {
+        self.with(py, |estimator| {
+            let planes = estimator.planes().into_iter();
+            Ok(planes.map(|plane| plane.normal.push(plane.offset).into()).collect())
+        })
+    }
+
+    fn extended_curvature(&self, py: Python<'_>) -> PyResult<Buffer<f64>> {
+        self.with(py, |estimator| estimator.extended_curvature().map(Buffer))
+    }
+
+    /// The curvature and the wetted fraction.
+    fn face_values(&self, py: Python<'_>, alpha: &[u8]) -> PyResult<[Buffer<f64>; 2]> {
+        let values = self.with(py, |estimator| estimator.face_values(&view(alpha)))?;
+        Ok([values.curvature, values.wetted_fraction].map(Buffer))
+    }
+}
+
+impl PyEstimator {
+    fn with<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut Estimator) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        let locked = || self.estimator.try_lock().ok().map(|mut estimator| work(&mut estimator));
+        let done = run(py, self.threads, || locked().transpose())?;
+        done.ok_or_else(|| PyRuntimeError::new_err("this estimator failed earlier; make a new one"))
+    }
+}
+
+/// The value of the second cell of each pair.
+fn gather<T: Copy>(pairs: &[(usize, usize)], values: &[T]) -> Buffer<T> {
+    pairs.iter().map(|&(_, owner)| values[owner]).collect()
+}
+
+fn set_option(options: &mut Options, name: &str, value: &Bound<'_, PyAny>) -> PyResult<()> {
+    fn choice<T: std::str::FromStr<Err = Error>>(value: &Bound<'_, PyAny>) -> PyResult<T> {
+        value.extract::<String>()?.parse().map_err(exception)
+    }
+    match name {
+        "method" => options.method = choice(value)?,
+        "normals" => options.normals = Some(choice(value)?),
+        "degree" => options.degree = value.extract()?,
+        "radius" => options.radius = value.extract()?,
+        "stencil" => options.stencil = value.extract()?,
+        "order" => options.order = value.extract()?,
+        "column_height" => options.column_height = value.extract()?,
+        "tolerance" => options.tolerance = value.extract()?,
+        "periodic" => options.periodic = value.extract()?,
+        "axisymmetric" => options.axisymmetric = Some(choice(value)?),
+        "symmetry" => options.symmetry = value.extract()?,
+        "contact_angles" => options.contact_angles = value.extract()?,
+        _ => return Err(PyTypeError::new_err("there is none of that name; see polyvof.Options")),
+    }
+    Ok(())
+}

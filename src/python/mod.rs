@@ -1,0 +1,18 @@
+//! `polyvof._core`, the extension module under the Python package in `bindings/python`.
+//!
+//! The package turns every array into `bytes` of one known type. Those cannot change, so they are
+//! read without the GIL, and the module needs nothing of numpy's binary interface.
+
+mod estimator;
+mod mesh;
+mod runtime;
+
+use pyo3::prelude::*;
+
+#[pymodule(name = "_core")]
+fn extension(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<mesh::PyMesh>()?;
+    module.add_class::<estimator::PyEstimator>()?;
+    module.add_function(wrap_pyfunction!(mesh::is_fraction_name, module)?)
+}
