@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use crate::io::{Array, Dataset, Values, write_polygons};
-use crate::{Estimate, Estimator, Result};
+use crate::io::{Array, Dataset, Ranks, Values, declare, write_parts, write_polygons};
+use crate::{Communicator, Estimate, Estimator, Result, Surface};
 
 impl Estimate {
     /// Adds the cell arrays `curvature`, `principal_curvatures`, `normal`, `interface_point`,
@@ -39,6 +39,16 @@ impl Estimate {
         Ok(replaced)
     }
 
+    /// The same for one rank's part, whose ghost cells may duplicate cells of other ranks.
+    pub fn add_to_part<'a>(&'a self, part: &mut Dataset<'a>, ranks: &Ranks) -> Result<Vec<String>> {
+        let replaced = ranks.agree(self.add_to(part))?;
+        if ranks.size() > 1 {
+            let names = [&self.real_arrays().map(|array| array.0)[..], &["status"]].concat();
+            part.send_to_ghosts(self.interface_cells(), &names, ranks)?;
+        }
+        Ok(replaced)
+    }
+
     /// The name, components and values of each result but the status.
     fn real_arrays(&self) -> [(&'static str, usize, &[f64]); 5] {
         [
@@ -55,6 +65,22 @@ impl Estimator {
     /// Writes [`Estimator::surface`] as a `.vtp` file. Each polygon has the results of its cell,
     /// and that cell's number in `cell_id`.
     pub fn write_surface(&self, path: impl AsRef<Path>) -> Result<()> {
+        let (surface, arrays) = self.surface_arrays(0);
+        write_polygons(path.as_ref(), &surface.points, &surface.offsets, &arrays)
+    }
+
+    /// The same as this rank's piece of a `.pvtp` file; see [`Dataset::write_part`]. `cell_id`
+    /// counts through the cells of one rank after another.
+    pub fn write_surface_part(&self, path: impl AsRef<Path>, ranks: &Ranks) -> Result<()> {
+        let counts = ranks.group().gather(&[self.mesh().cell_count() as f64])?;
+        let first: f64 = counts[..ranks.rank()].iter().flatten().sum();
+        let (surface, arrays) = self.surface_arrays(first as usize);
+        write_parts(path.as_ref(), "vtp", &declare(&[], &arrays, false), ranks, |piece| {
+            write_polygons(piece, &surface.points, &surface.offsets, &arrays)
+        })
+    }
+
+    fn surface_arrays(&self, first_id: usize) -> (Surface, Vec<Array<'static>>) {
         let (surface, estimate) = (self.surface(), self.last());
         let cells = || surface.cells.iter().copied();
         let gather = |(name, components, values): (&str, usize, &[f64])| {
@@ -65,8 +91,8 @@ impl Estimator {
         };
         let mut arrays = Vec::from(estimate.real_arrays().map(gather));
         let status: Vec<_> = cells().map(|cell| estimate.status()[cell] as u8).collect();
-        let ids: Vec<_> = cells().map(|cell| cell as i64).collect();
+        let ids: Vec<_> = cells().map(|cell| (first_id + cell) as i64).collect();
         arrays.extend([Array::new("status", 1, status), Array::new("cell_id", 1, ids)]);
-        write_polygons(path.as_ref(), &surface.points, &surface.offsets, &arrays)
+        (surface, arrays)
     }
 }

@@ -34,6 +34,8 @@ mod interface;
 pub mod io;
 mod least_squares;
 pub mod mesh;
+#[cfg(feature = "mpi")]
+pub mod mpi;
 mod named;
 mod normal;
 #[cfg(feature = "python")]

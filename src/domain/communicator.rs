@@ -141,11 +141,11 @@ impl Group {
     }
 }
 
-pub(super) fn text_numbers(text: &str) -> Vec<f64> {
+pub(crate) fn text_numbers(text: &str) -> Vec<f64> {
     text.bytes().map(f64::from).collect()
 }
 
-pub(super) fn numbers_text(numbers: &[f64]) -> String {
+pub(crate) fn numbers_text(numbers: &[f64]) -> String {
     String::from_utf8_lossy(&numbers.iter().map(|&byte| byte as u8).collect::<Vec<_>>())
         .into_owned()
 }

@@ -13,6 +13,8 @@ mod walls;
 
 pub use communicator::Communicator;
 pub(crate) use communicator::Group;
+#[cfg(feature = "io")]
+pub(crate) use communicator::{numbers_text, text_numbers};
 pub use links::Axis;
 pub(crate) use links::Borders;
 pub(crate) use routes::{Boxes, Route, box_numbers};

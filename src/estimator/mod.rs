@@ -104,6 +104,11 @@ impl Estimator {
         &self.mesh
     }
 
+    /// [`Mesh::dimension`] with the cells beyond the borders: a part one cell thick may only seem 2D.
+    pub fn dimension(&self) -> usize {
+        self.domain.mesh.dimension().max(self.mesh.dimension())
+    }
+
     /// Normals and curvature from the fluid's fraction of each cell.
     pub fn estimate(&mut self, alpha: &[f64]) -> Result<&Estimate> {
         self.estimate_with_progress(alpha, |_| {})

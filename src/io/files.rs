@@ -1,13 +1,14 @@
 //! Reading a VTK file together with the files that it names.
 
 use std::collections::HashSet;
+use std::mem;
 use std::path::{Path, PathBuf};
 
 use super::blocks::{self, Block};
 use super::join::{self, Part};
 use super::lattice::{Extent, Image, Places};
 use super::xml::{self, Content};
-use super::{Parsed, Piece, legacy, limits, text};
+use super::{Parsed, Piece, Share, legacy, limits, text};
 
 /// A file that another names.
 #[derive(Clone, Default)]
@@ -33,17 +34,21 @@ pub(super) fn load(path: &Path) -> Parsed<Vec<u8>> {
     text::without_byte_order_mark(bytes)
 }
 
-/// All that a file holds and names, as one piece.
-pub(super) fn read(path: &Path, bytes: Vec<u8>) -> Parsed<Piece> {
-    match Reader::new(path).parse(path, bytes)? {
+/// All that a file holds and names, as one piece; of a parallel file, the pieces that `share` takes.
+pub(super) fn read(path: &Path, bytes: Vec<u8>, share: &mut Share) -> Parsed<Piece> {
+    match Reader::new(path, share).parse(path, bytes)? {
         Found::Piece(piece) => Ok(*piece),
         Found::Blocks(blocks) => blocks::join(blocks),
     }
 }
 
 /// The files that `parent` names, as one piece.
-pub(super) fn read_blocks(parent: &Path, references: &[Reference]) -> Parsed<Piece> {
-    blocks::join(Reader::new(parent).blocks(parent, references)?)
+pub(super) fn read_blocks(
+    parent: &Path,
+    references: &[Reference],
+    share: &mut Share,
+) -> Parsed<Piece> {
+    blocks::join(Reader::new(parent, share).blocks(parent, references)?)
 }
 
 enum Found {
@@ -51,15 +56,16 @@ enum Found {
     Blocks(Vec<Block>),
 }
 
-struct Reader {
+struct Reader<'a> {
     /// No file is read twice: that would be a cycle, or count its cells twice.
     seen: HashSet<PathBuf>,
     depth: usize,
+    share: &'a mut Share,
 }
 
-impl Reader {
-    fn new(root: &Path) -> Self {
-        Self { seen: root.canonicalize().into_iter().collect(), depth: 0 }
+impl<'a> Reader<'a> {
+    fn new(root: &Path, share: &'a mut Share) -> Self {
+        Self { seen: root.canonicalize().into_iter().collect(), depth: 0, share }
     }
 
     /// The file's bytes are freed before others are read, or the mesh is measured.
@@ -107,7 +113,10 @@ impl Reader {
 
     fn pieces(&mut self, path: &Path, parallel: xml::Parallel) -> Parsed<Piece> {
         let mut parts = Vec::new();
-        for reference in &parallel.pieces {
+        let all = parallel.pieces.len();
+        let own = if can_be_dealt(path, &parallel) { self.share.take(all) } else { 0..all };
+        let (is_partial, rest) = (own.len() < all, mem::replace(self.share, Share::WHOLE));
+        for reference in &parallel.pieces[own] {
             let (label, Found::Piece(mut piece)) = self.follow(path, reference)? else {
                 return Err(format!("{}: holds blocks, not a piece", reference.file));
             };
@@ -121,8 +130,10 @@ impl Reader {
             }
             parts.push(Part { label, piece: *piece, window: reference.window });
         }
-        let mut whole = join::pieces(parts)?;
+        *self.share = rest;
+        let mut whole = if is_partial { join::some_pieces(parts)? } else { join::pieces(parts)? };
         if let (Some(wanted), Some(lattice)) = (parallel.extent, &whole.lattice)
+            && !is_partial
             && wanted.within(&lattice.extent) != wanted
         {
             let (found, wanted) = (lattice.extent.ends(), wanted.ends());
@@ -133,6 +144,8 @@ impl Reader {
     }
 
     fn blocks(&mut self, path: &Path, references: &[Reference]) -> Parsed<Vec<Block>> {
+        // Which blocks are patches, or are covered by finer ones, shows only when all are read.
+        let kept = (references.len() > 1).then(|| mem::replace(self.share, Share::WHOLE));
         let mut blocks = Vec::new();
         for reference in references {
             match self.follow(path, reference)? {
@@ -145,6 +158,18 @@ impl Reader {
                 }
             }
         }
+        *self.share = kept.unwrap_or(*self.share);
         Ok(blocks)
     }
+}
+
+/// Whether no cell can be in two pieces, or in none, as far as their list shows. Otherwise a reader
+/// must see all of them to settle that, or to name the fault.
+fn can_be_dealt(path: &Path, parallel: &xml::Parallel) -> bool {
+    let pieces = parallel.pieces.iter();
+    let names: HashSet<_> = pieces.clone().map(|piece| path.with_file_name(&piece.file)).collect();
+    let cells = pieces.filter_map(|piece| piece.window).map(|window| window.cells().len());
+    let cells = cells.fold(0, usize::saturating_add);
+    names.len() == parallel.pieces.len()
+        && parallel.extent.is_none_or(|whole| whole.cells().len() == cells)
 }

@@ -33,6 +33,18 @@ pub(super) fn pieces(mut parts: Vec<Part>) -> Parsed<Piece> {
     Ok(Piece { field_arrays, ..whole })
 }
 
+/// Some of the pieces of one dataset. Structured ones make one lattice only if they fill a box.
+pub(super) fn some_pieces(parts: Vec<Part>) -> Parsed<Piece> {
+    let windows: Vec<_> = parts.iter().filter_map(|part| part.window).collect();
+    let Some(&first) = windows.first() else { return pieces(parts) };
+    let around = windows.iter().try_fold(first, |all, window| all.around(window))?;
+    if around.cells().len() == windows.iter().map(|window| window.cells().len()).sum::<usize>() {
+        return pieces(parts);
+    }
+    let cropped = |part: Part| Ok(Part::new(part.label.clone(), pieces(vec![part])?));
+    in_order(parts.into_iter().map(cropped).collect::<Parsed<_>>()?)
+}
+
 /// The points and cells of each part after those of the one before.
 pub(super) fn in_order(mut parts: Vec<Part>) -> Parsed<Piece> {
     if parts.len() == 1 {

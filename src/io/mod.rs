@@ -22,8 +22,11 @@ mod lattice;
 mod legacy;
 mod limits;
 mod output;
+mod parts;
 mod piece;
+mod ranks;
 mod series;
+mod share;
 mod source;
 #[cfg(feature = "stl")]
 mod stl;
@@ -39,15 +42,18 @@ pub use fractions::Fractions;
 pub use output::check_output;
 #[cfg(feature = "study")]
 pub(crate) use output::replace;
+pub(crate) use parts::write_parts;
+pub use ranks::Ranks;
 pub use series::SeriesWriter;
 pub use source::Source;
 #[cfg(feature = "stl")]
 pub(crate) use stl::read_stl;
 pub use values::Values;
-pub(crate) use xml::write_polygons;
+pub(crate) use xml::{declare, write_polygons};
 
 use crate::{Error, Result};
 use piece::Piece;
+use share::Share;
 use source::Steps;
 
 /// A result whose error gives the place and the cause; the caller adds the file's name.
@@ -73,7 +79,7 @@ fn steps(path: &Path) -> Parsed<Box<dyn Steps>> {
         #[cfg(not(feature = "vtkhdf"))]
         return Err("an HDF5 file, but this build lacks the feature `vtkhdf`".into());
     }
-    foam::open(path, None).unwrap_or_else(|| series::open(path))
+    foam::open(path).unwrap_or_else(|| series::open(path))
 }
 
 fn file_error(path: &Path, message: impl ToString) -> Error {

@@ -1,5 +1,6 @@
 //! VTK files as steps: a single file, a `.pvd`, or ParaView's `.series`; and writing a `.pvd`.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -9,7 +10,7 @@ use tempfile::TempDir;
 
 use super::files::{self, Reference};
 use super::xml::{self, Content};
-use super::{Dataset, Parsed, Steps, output};
+use super::{Dataset, Parsed, Piece, Share, Steps, output};
 use crate::{Mesh, Result};
 
 pub(super) fn open(path: &Path) -> Parsed<Box<dyn Steps>> {
@@ -72,8 +73,23 @@ impl Steps for Single {
     }
 
     fn read(&mut self, _: usize, earlier: Option<&Mesh>) -> Parsed<Dataset<'static>> {
+        self.piece(&mut { Share::WHOLE })?.into_dataset(earlier)
+    }
+
+    fn read_share(
+        &mut self,
+        _: usize,
+        earlier: Option<&Mesh>,
+        share: &mut Share,
+    ) -> Parsed<Option<Dataset<'static>>> {
+        self.piece(share)?.into_part(earlier)
+    }
+}
+
+impl Single {
+    fn piece(&mut self, share: &mut Share) -> Parsed<Piece> {
         let bytes = self.bytes.take().map_or_else(|| files::load(&self.path), Ok)?;
-        files::read(&self.path, bytes)?.into_dataset(earlier)
+        files::read(&self.path, bytes, share)
     }
 }
 
@@ -98,10 +114,24 @@ impl Steps for Series {
         let dataset = if parts.len() == 1 && is_hdf(&first) {
             super::steps(&first).and_then(|mut file| file.read(0, earlier)).map_err(in_file)
         } else {
-            let piece = files::read_blocks(&self.path, parts);
+            let piece = files::read_blocks(&self.path, parts, &mut { Share::WHOLE });
             piece.and_then(|piece| piece.into_dataset(earlier).map_err(in_file))
         };
         dataset.map_err(|cause| format!("time {time}: {cause}"))
+    }
+
+    fn read_share(
+        &mut self,
+        step: usize,
+        earlier: Option<&Mesh>,
+        share: &mut Share,
+    ) -> Parsed<Option<Dataset<'static>>> {
+        let (time, parts) = &self.steps[step];
+        if is_hdf(&parts[0].path(&self.path)) {
+            return self.read(step, earlier).map(Some);
+        }
+        let part = files::read_blocks(&self.path, parts, share).and_then(|p| p.into_part(earlier));
+        part.map_err(|cause| format!("time {time}: {cause}"))
     }
 }
 
@@ -159,13 +189,18 @@ impl SeriesWriter {
     pub fn finish(self) -> Result<()> {
         let folder = self.path.with_file_name(self.stem());
         fs::create_dir_all(&folder).map_err(|error| output::unwritable(&folder, error))?;
-        let mut entries = Vec::new();
-        for (time, name) in &self.steps {
-            let target = folder.join(name);
+        // A parallel step brings its pieces.
+        let staged = fs::read_dir(&self.staging).and_then(Iterator::collect);
+        let staged: Vec<fs::DirEntry> = staged.map_err(|e| output::unwritable(&folder, e))?;
+        let mut names: BTreeSet<_> = staged.iter().map(fs::DirEntry::file_name).collect();
+        names.extend(self.steps.iter().map(|(_, name)| name.into()));
+        for name in names {
+            let target = folder.join(&name);
             fs::rename(self.staging.path().join(name), &target)
                 .map_err(|error| output::unwritable(&target, error))?;
-            entries.push((*time, format!("{}/{name}", self.stem())));
         }
+        let entry = |(time, name): &(f64, String)| (*time, format!("{}/{name}", self.stem()));
+        let entries: Vec<_> = self.steps.iter().map(entry).collect();
         output::replace(&self.path, "pvd", |file| xml::write_collection(file, &entries))
     }
 

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::{Dataset, Parsed, file_error};
-use crate::{Mesh, Result};
+use super::{Dataset, Parsed, Ranks, Share, file_error};
+use crate::{Communicator, Mesh, Result};
 
 /// What a format gives to a [`Source`].
 pub(super) trait Steps: Send + Sync {
@@ -13,6 +13,17 @@ pub(super) trait Steps: Send + Sync {
 
     /// Reads a step. `earlier` is the mesh of the step read before, to be kept if nothing moved.
     fn read(&mut self, step: usize, earlier: Option<&Mesh>) -> Parsed<Dataset<'static>>;
+
+    /// Reads the pieces that a share needs, and leaves in it the share of their cells. `None` if
+    /// they have no cells.
+    fn read_share(
+        &mut self,
+        step: usize,
+        earlier: Option<&Mesh>,
+        _: &mut Share,
+    ) -> Parsed<Option<Dataset<'static>>> {
+        self.read(step, earlier).map(Some)
+    }
 }
 
 /// An opened file or case, whose steps are read one at a time.
@@ -73,14 +84,57 @@ impl Source {
     /// Reads a step. While points, cells and patches stay as they were, so does the mesh (see
     /// [`Mesh::is_same`]), and one `Estimator` serves every step.
     pub fn read(&mut self, step: usize) -> Result<Dataset<'static>> {
-        let count = self.step_count();
-        if step >= count {
-            return Err(file_error(&self.path, format!("has no step {step}, only {count}")));
-        }
+        self.check_step(step)?;
         let dataset = self.steps.read(step, self.earlier.take().as_ref());
         let dataset = dataset.map_err(|cause| file_error(&self.path, cause))?;
         self.earlier = Some(dataset.mesh.clone());
         Ok(dataset)
+    }
+
+    /// Reads this rank's part of a step; `None` if no cells fall to it.
+    ///
+    /// The pieces of a parallel VTK file, or the processors of an OpenFOAM case, are dealt to the
+    /// ranks in their order. Ranks that share a piece, or any other input, each read it and keep a
+    /// compact part of its cells.
+    pub fn read_part(&mut self, step: usize, ranks: &Ranks) -> Result<Option<Dataset<'static>>> {
+        if ranks.size() == 1 {
+            return self.read(step).map(Some);
+        }
+        let (mut share, earlier) =
+            (Share { index: ranks.rank(), count: ranks.size() }, self.earlier.take());
+        let part = self.check_step(step).and_then(|()| {
+            let pieces = self.steps.read_share(step, earlier.as_ref(), &mut share);
+            let part = pieces.and_then(|pieces| match pieces {
+                Some(pieces) => pieces.split(share, earlier.as_ref()),
+                None => Ok(None),
+            });
+            part.map_err(|cause| file_error(&self.path, cause))
+        });
+        let mut part = ranks.agree(part)?;
+        let traits = part.iter().flat_map(|part| {
+            [part.mesh.flat().is_some_and(|flat| flat.polygons), part.writes_singles()]
+        });
+        let mut all = ranks.group().gather(&traits.map(f64::from).collect::<Vec<_>>())?;
+        all.retain(|traits| !traits.is_empty());
+        if all.is_empty() {
+            return Err(file_error(&self.path, "the mesh has no cells with an area or a volume"));
+        } else if all.iter().any(|traits| traits[0] != all[0][0]) {
+            let cause = "one rank's pieces hold only surface cells; run on fewer ranks";
+            return Err(file_error(&self.path, cause));
+        }
+        if let Some(part) = &mut part {
+            // The pieces of one file must give their points in one type.
+            part.single_precision = all.iter().all(|traits| traits[1] == 1.0);
+            self.earlier = Some(part.mesh.clone());
+        }
+        Ok(part)
+    }
+
+    fn check_step(&self, step: usize) -> Result<()> {
+        match self.step_count() {
+            count if step < count => Ok(()),
+            count => Err(file_error(&self.path, format!("has no step {step}, only {count}"))),
+        }
     }
 }
 

@@ -123,6 +123,19 @@ impl Patch {
         facets.filter(|facet| facet.area.norm_squared() > 0.0)
     }
 
+    /// The patch with those faces whose corners' mean is in a region.
+    #[cfg(feature = "io")]
+    pub(crate) fn within(&self, holds: impl Fn(Vec3) -> bool) -> Self {
+        let mut part = Self::new(&self.name, self.boundary.clone());
+        for (number, face) in self.faces().enumerate() {
+            if holds(face.iter().sum::<Vec3>() / face.len() as f64) {
+                part.push_face(face.iter().map(|&corner| corner.into()));
+                part.angles.extend(self.angles.get(number));
+            }
+        }
+        part
+    }
+
     /// Moves each corner to where `moved` says.
     pub(super) fn follow(&mut self, moved: impl Fn([f64; 3]) -> Option<[f64; 3]>) -> Result<()> {
         for corner in &mut self.corners {

@@ -6,7 +6,9 @@ mod console;
 mod curvature;
 mod info;
 mod init;
+mod launch;
 mod mesh;
+mod report;
 mod study;
 
 use std::error::Error;
@@ -14,6 +16,8 @@ use std::num::NonZeroU16;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use launch::{Launch, Reported};
+use polyvof::io::Ranks;
 
 /// An error ends the command with its message and exit code 1, or 2 if it is one of usage.
 type Outcome<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
@@ -24,7 +28,7 @@ type Outcome<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// The number of threads [default: one a core]
+    /// The number of threads [default: one a core, or under mpirun one a rank]
     #[arg(long, global = true, value_name = "N", display_order = 100)]
     threads: Option<NonZeroU16>,
 }
@@ -40,10 +44,17 @@ enum Command {
 }
 
 fn run(cli: Cli) -> Outcome {
-    let threads = cli.threads.map_or(0, |threads| threads.get().into());
+    let launch = Launch::detect();
+    if let Some(launch) = launch.filter(|_| !matches!(cli.command, Command::Curvature(_))) {
+        return launch.refuse("only polyvof curvature runs on several ranks");
+    }
+    let threads = cli.threads.map_or(launch.map_or(0, |_| 1), |threads| threads.get().into());
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
     pool.install(|| match cli.command {
-        Command::Curvature(arguments) => curvature::run(&arguments),
+        Command::Curvature(arguments) => match launch {
+            Some(launch) => launch.run(|ranks| curvature::run(&arguments, ranks)),
+            None => curvature::run(&arguments, &Ranks::default()),
+        },
         Command::Info(arguments) => info::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),
         Command::Mesh(arguments) => mesh::run(&arguments),
@@ -56,6 +67,10 @@ fn main() -> ExitCode {
     let Err(error) = run(Cli::parse()) else {
         return ExitCode::SUCCESS;
     };
-    console::message("error", &error);
-    ExitCode::from(if error.is::<arguments::BadUsage>() { 2 } else { 1 })
+    let is_usage =
+        error.downcast_ref().map(|reported: &Reported| reported.is_usage).unwrap_or_else(|| {
+            console::message("error", &error);
+            error.is::<arguments::BadUsage>()
+        });
+    ExitCode::from(if is_usage { 2 } else { 1 })
 }

@@ -18,10 +18,10 @@ pub(super) struct Joined {
     pub groups: Vec<Vec<String>>,
 }
 
-/// Checks that no part has a neighbour beyond the last.
-pub(super) fn check_complete(parts: &[PolyMesh]) -> Parsed<()> {
+/// Checks that no part has a neighbour beyond the last of `count` processors.
+pub(super) fn check_complete(parts: &[PolyMesh], count: usize) -> Parsed<()> {
     parts.iter().flat_map(|part| &part.patches).try_for_each(|patch| match patch.role {
-        Role::Processor(other) if other >= parts.len() => {
+        Role::Processor(other) if other >= count => {
             Err(format!("the folder of processor {other} is missing"))
         }
         _ => Ok(()),

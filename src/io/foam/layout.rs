@@ -1,6 +1,7 @@
 //! Where a case keeps its times, its processors and its meshes.
 
 use std::fs;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::poly_mesh::Instances;
@@ -42,7 +43,7 @@ impl Target {
         let resolved = folder.file_name().is_none().then(|| folder.canonicalize().ok()).flatten();
         let (folder, name) =
             resolved.as_deref().map_or((folder, name_of(folder)), |f| (f, name_of(f)));
-        let is_case = folder.join("constant").is_dir() || !processors(folder, None)?.is_empty();
+        let is_case = folder.join("constant").is_dir() || !processors(folder)?.is_empty();
         match (folder.parent(), time_of(&name), file) {
             (_, _, None) if is_case => Ok(Self { case: folder.into(), time: None, field: None }),
             (Some(case), Some(_), file) => {
@@ -71,18 +72,32 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    /// The whole case, then the decomposed one if there is one. With `only`, just those processors.
-    pub fn all(case: &Path, only: Option<&[usize]>) -> Parsed<Vec<Self>> {
-        let whole = only.is_none().then(|| vec![Store { folder: case.into(), blocks: vec![0] }]);
-        let kinds = whole.into_iter().chain(processors(case, only)?);
+    /// The whole case, then the decomposed one if there is one.
+    pub fn all(case: &Path) -> Parsed<Vec<Self>> {
+        let whole = vec![Store { folder: case.into(), blocks: vec![0] }];
+        let kinds = [whole].into_iter().chain(processors(case)?);
         let layout = |stores: Vec<Store>| {
             let folders = names_in(&stores[0].folder, Path::is_dir)?.into_iter();
             let mut times: Vec<_> = folders.filter_map(|n| Some((time_of(&n)?, n))).collect();
             times.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let needs_all = only.is_none() && stores[0].folder != case;
+            let needs_all = stores[0].folder != case;
             Ok(Self { stores, needs_all, times })
         };
         kinds.map(layout).collect()
+    }
+
+    pub fn processor_count(&self) -> usize {
+        self.stores.iter().map(|store| store.blocks.len()).sum()
+    }
+
+    /// The stores of some processors, each with just their blocks.
+    pub fn stores_of(&self, processors: Range<usize>) -> Vec<Store> {
+        let (mut stores, mut numbers) = (self.stores.clone(), 0..);
+        stores.retain_mut(|store| {
+            store.blocks.retain(|_| numbers.next().is_some_and(|n| processors.contains(&n)));
+            !store.blocks.is_empty()
+        });
+        stores
     }
 
     /// The files of a time that may be fields, less backups and the old values kept for restarts.
@@ -117,7 +132,7 @@ impl Layout {
 }
 
 /// Each decomposition in the case: the `processorN` folders, and the `processorsN` for each N.
-fn processors(case: &Path, only: Option<&[usize]>) -> Parsed<Vec<Vec<Store>>> {
+fn processors(case: &Path) -> Parsed<Vec<Vec<Store>>> {
     let mut folders = Vec::new();
     for name in names_in(case, Path::is_dir)? {
         let single = name.strip_prefix("processor").and_then(|number| number.parse().ok());
@@ -129,21 +144,13 @@ fn processors(case: &Path, only: Option<&[usize]>) -> Parsed<Vec<Vec<Store>>> {
     let decomposition = |folders: &[(Span, String)]| {
         let (mut stores, mut next) = (Vec::new(), 0);
         for &((_, from, to), ref name) in folders {
-            if from != next && only.is_none() {
+            if from != next {
                 return Err(format!("the folder of processor {next} is missing"));
             }
             next = to + 1;
-            let wanted = (from..=to).filter(|number| only.is_none_or(|only| only.contains(number)));
-            let blocks: Vec<_> = wanted.map(|number| number - from).collect();
-            stores.extend((!blocks.is_empty()).then(|| Store { folder: case.join(name), blocks }));
+            stores.push(Store { folder: case.join(name), blocks: (0..=to - from).collect() });
         }
-        let found: usize = stores.iter().map(|store| store.blocks.len()).sum();
-        match only {
-            Some(only) if found == 0 || found != only.len() => {
-                Err(format!("the case does not have the processors {only:?}"))
-            }
-            _ => Ok(stores),
-        }
+        Ok(stores)
     };
     folders.chunk_by(|a, b| a.0.0 == b.0.0).map(decomposition).collect()
 }

@@ -9,24 +9,26 @@ mod poly_mesh;
 mod scanner;
 mod store;
 
+use std::ops::Range;
 use std::path::Path;
 
 use super::fractions::looks_like_fraction;
 use super::source::Steps;
-use super::{Array, Dataset, Parsed, file_error};
+use super::{Array, Dataset, Parsed, Share, file_error};
 use crate::{Boundary, Error, Mesh, Result};
 use field::Field;
 use join::Joined;
 use layout::{Layout, Target};
 use poly_mesh::{Instances, PolyMesh};
+use store::Store;
 
 /// Contact angles by the name of a patch or a group.
 type Angles = Vec<(String, f64)>;
 
 /// Opens a case by its folder, a `.foam` file, a time folder or a field's file. `None` for a path
-/// that is none of these. With `processors`, reads only those parts of a decomposed case.
-pub(super) fn open(path: &Path, processors: Option<&[usize]>) -> Option<Parsed<Box<dyn Steps>>> {
-    let case = Target::of(path)?.and_then(|target| Case::new(target, processors));
+/// that is none of these.
+pub(super) fn open(path: &Path) -> Option<Parsed<Box<dyn Steps>>> {
+    let case = Target::of(path)?.and_then(Case::new);
     Some(case.map(|case| Box::new(case) as _))
 }
 
@@ -35,20 +37,25 @@ struct Case {
     layouts: Vec<Layout>,
     /// Empty for a case that has a mesh and no fields.
     steps: Vec<Step>,
-    /// The mesh of the step read last, with its layout and its files.
-    kept: Option<((usize, Instances), Joined)>,
+    /// The mesh of the step read last.
+    kept: Option<(MeshKey, Joined)>,
 }
+
+/// What a mesh was read from: its layout, its processors and its files.
+type MeshKey = (usize, Range<usize>, Instances);
 
 #[derive(Clone)]
 struct Step {
     time: f64,
     folder: String,
     layout: usize,
+    /// The last layout that has this time, which is a decomposed one if any is.
+    last_layout: usize,
 }
 
 impl Case {
-    fn new(target: Target, processors: Option<&[usize]>) -> Parsed<Self> {
-        let mut layouts = Layout::all(&target.case, processors)?;
+    fn new(target: Target) -> Parsed<Self> {
+        let mut layouts = Layout::all(&target.case)?;
         layouts.retain(|layout| layout.instances(f64::MAX).is_some());
         if layouts.is_empty() {
             return Err("the case has no mesh in constant/polyMesh, in a time folder or in \
@@ -63,7 +70,12 @@ impl Case {
                     None => !layout.field_names(folder)?.is_empty(),
                 };
                 if wanted && layout.instances(time).is_some() {
-                    steps.push(Step { time, folder: folder.clone(), layout: index });
+                    steps.push(Step {
+                        time,
+                        folder: folder.clone(),
+                        layout: index,
+                        last_layout: index,
+                    });
                 }
             }
         }
@@ -74,16 +86,30 @@ impl Case {
         }
         // The sort is stable, so a reconstructed time comes before the decomposed one, and stays.
         steps.sort_by(|a, b| a.time.total_cmp(&b.time));
-        steps.dedup_by_key(|step| step.time);
+        steps.dedup_by(|later, kept| {
+            let is_same = later.time == kept.time;
+            if is_same && later.folder == kept.folder {
+                kept.last_layout = later.layout;
+            }
+            is_same
+        });
         if let (Some(time), []) = (&target.time, &steps[..]) {
             return Err(format!("the case has no mesh for the time {time}"));
         }
         Ok(Self { target, layouts, steps, kept: None })
     }
 
-    fn read_step(&mut self, step: Option<Step>) -> Result<Dataset<'static>> {
-        let (layout, time) = step.as_ref().map_or((0, f64::MAX), |step| (step.layout, step.time));
-        let joined = self.mesh(layout, time)?;
+    fn read_step(&mut self, step: Option<Step>, share: &mut Share) -> Result<Dataset<'static>> {
+        let is_shared = *share != Share::WHOLE;
+        let layout = |step: &Step| if is_shared { step.last_layout } else { step.layout };
+        let (layout, time) = step.as_ref().map_or((0, f64::MAX), |step| (layout(step), step.time));
+        let processors = share.take(self.layouts[layout].processor_count());
+        let stores = self.layouts[layout].stores_of(processors.clone());
+        let joined = self.mesh(layout, processors, time)?;
+        if *share != Share::WHOLE {
+            // The rank is to hold only its share of these cells.
+            self.kept = None;
+        }
         let mut dataset = Dataset::new(joined.mesh.clone());
         let Some(step) = step else { return Ok(dataset) };
         dataset.field_arrays.push(Array::new("TimeValue", 1, vec![time]));
@@ -99,7 +125,7 @@ impl Case {
         for name in &names {
             let is_fraction = looks_like_fraction(name) || chosen == Some(name);
             let file = || layout.stores[0].find(&Path::new(&step.folder).join(name));
-            match read_field(layout, &step.folder, name, &joined) {
+            match read_field(&stores, &step.folder, name, &joined) {
                 Ok(Some((array, own_angles))) => {
                     angles.extend(is_fraction.then_some(own_angles));
                     dataset.cell_arrays.push(array);
@@ -123,20 +149,25 @@ impl Case {
     }
 
     /// The mesh at a time, read only if its files are other than the last one's.
-    fn mesh(&mut self, layout: usize, time: f64) -> Result<Joined> {
+    fn mesh(&mut self, layout: usize, processors: Range<usize>, time: f64) -> Result<Joined> {
         let instances = self.layouts[layout].instances(time);
-        let key = (layout, instances.ok_or_else(|| Error::Mesh("the case has no mesh".into()))?);
+        let key = (
+            layout,
+            processors,
+            instances.ok_or_else(|| Error::Mesh("the case has no mesh".into()))?,
+        );
         let joined = match self.kept.take().filter(|(kept, _)| *kept == key) {
             Some((_, joined)) => joined,
             None => {
-                let stores = self.layouts[layout].stores.iter();
-                let parts = stores.map(|store| PolyMesh::read(store, &key.1));
+                let stores = self.layouts[layout].stores_of(key.1.clone());
+                let parts = stores.iter().map(|store| PolyMesh::read(store, &key.2));
                 let parts = parts.collect::<Result<Vec<_>>>()?;
                 let parts: Vec<_> = parts.into_iter().flatten().collect();
                 if self.layouts[layout].needs_all {
-                    join::check_complete(&parts).map_err(Error::Mesh)?;
+                    join::check_complete(&parts, self.layouts[layout].processor_count())
+                        .map_err(Error::Mesh)?;
                 }
-                join::join(parts).map_err(|cause| file_error(&key.1.faces, cause))?
+                join::join(parts).map_err(|cause| file_error(&key.2.faces, cause))?
             }
         };
         Ok(self.kept.insert((key, joined)).1.clone())
@@ -149,26 +180,43 @@ impl Steps for Case {
     }
 
     fn read(&mut self, step: usize, _: Option<&Mesh>) -> Parsed<Dataset<'static>> {
-        self.read_step(self.steps.get(step).cloned()).map_err(|error| match error {
+        self.read_step(self.steps.get(step).cloned(), &mut { Share::WHOLE })
+            .map_err(|error| self.describe(error))
+    }
+
+    fn read_share(
+        &mut self,
+        step: usize,
+        _: Option<&Mesh>,
+        share: &mut Share,
+    ) -> Parsed<Option<Dataset<'static>>> {
+        let part = self.read_step(self.steps.get(step).cloned(), share);
+        part.map(Some).map_err(|error| self.describe(error))
+    }
+}
+
+impl Case {
+    fn describe(&self, error: Error) -> String {
+        match error {
             Error::File { path, message } => {
                 let within = path.strip_prefix(&self.target.case).unwrap_or(&path);
                 format!("{}: {message}", within.display())
             }
             other => other.to_string(),
-        })
+        }
     }
 }
 
-/// A field from all the processors, in the mesh's order. `None` if it is not a cell field.
+/// A field from these stores, in the mesh's order. `None` if it is not a cell field.
 fn read_field(
-    layout: &Layout,
+    stores: &[Store],
     time: &str,
     name: &str,
     joined: &Joined,
 ) -> Result<Option<(Array<'static>, Angles)>> {
     let (file, mut numbers) = (Path::new(time).join(name), joined.cells.iter());
     let (mut values, mut components, mut angles) = (Vec::new(), None, Angles::new());
-    for store in &layout.stores {
+    for store in stores {
         let fault = |cause| file_error(&store.find(&file).unwrap_or_default(), cause);
         for (part, numbers) in store.read(&file, Field::parse)?.into_iter().zip(&mut numbers) {
             let width = part.as_ref().map_or(0, |part| part.components);

@@ -3,6 +3,7 @@
 mod binary;
 mod composite;
 mod document;
+mod index;
 mod polygons;
 mod structured;
 mod tree;
@@ -10,6 +11,8 @@ mod unstructured;
 mod writer;
 
 pub(super) use composite::{Parallel, write_collection};
+pub(crate) use index::declare;
+pub(super) use index::write_index;
 pub(crate) use polygons::write_polygons;
 pub(super) use structured::{write_image, write_rectilinear};
 pub(super) use unstructured::write_grid;

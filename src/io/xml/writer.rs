@@ -63,25 +63,14 @@ impl<'a> Writer<'a> {
         if arrays.is_empty() {
             return Ok(());
         }
-        // A role is played by one array: the first that claims it.
-        let mut roles = std::collections::BTreeMap::new();
-        for array in arrays.iter().rev() {
-            roles.extend(array.roles.iter().map(|role| (role, attribute(role, &array.name))));
-        }
-        writeln!(self.file, "<{name}{}>", roles.into_values().collect::<String>())?;
+        writeln!(self.file, "<{name}{}>", roles(arrays))?;
         arrays.iter().try_for_each(|array| self.array(array))?;
         writeln!(self.file, "</{name}>")
     }
 
     pub fn array(&mut self, array: &Array) -> io::Result<()> {
         let tuples = array.values.len() / array.components;
-        let mut details = attribute("NumberOfTuples", &tuples.to_string());
-        for (component, name) in &array.component_names {
-            details += &attribute(&format!("ComponentName{component}"), name);
-        }
-        if array.is_id {
-            details += &attribute("IdType", "1");
-        }
+        let details = attribute("NumberOfTuples", &tuples.to_string()) + &array.details();
         let mut blocks = Blocks::default();
         blocks.add(&array.values.bytes())?;
         self.element(&array.name, array.values.kind(), array.components, &details, &blocks)
@@ -151,6 +140,24 @@ impl<'a> Writer<'a> {
         let mut encoder = EncoderWriter::new(&mut *self.file, &BASE64_STANDARD);
         parts.iter().try_for_each(|part| encoder.write_all(part))?;
         encoder.finish().map(drop)
+    }
+}
+
+/// The attributes that give arrays their roles. A role is played by the first array that claims it.
+pub(super) fn roles(arrays: &[Array]) -> String {
+    let mut roles = std::collections::BTreeMap::new();
+    for array in arrays.iter().rev() {
+        roles.extend(array.roles.iter().map(|role| (role, attribute(role, &array.name))));
+    }
+    roles.into_values().collect()
+}
+
+impl Array<'_> {
+    /// The attributes that name its components and mark it as ids.
+    pub(super) fn details(&self) -> String {
+        let names = self.component_names.iter();
+        let names = names.map(|(index, name)| attribute(&format!("ComponentName{index}"), name));
+        names.chain(self.is_id.then(|| attribute("IdType", "1"))).collect()
     }
 }
 
