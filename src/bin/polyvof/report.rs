@@ -78,22 +78,9 @@ pub fn gather<T: Serialize + DeserializeOwned>(ranks: &Ranks, own: T) -> Result<
 impl Report {
     /// The totals of the ranks that have a report; the seconds are those of the slowest.
     pub fn of_all(ranks: &Ranks, own: Option<Self>) -> Result<Self> {
-        let mut all = gather(ranks, own)?;
-        let warned = all
-            .iter()
-            .enumerate()
-            .filter_map(|(rank, part)| Some((rank, &part.as_ref()?.warnings)));
-        let mut warnings = Vec::new();
-        for (rank, warning) in
-            warned.clone().flat_map(|(rank, all)| all.iter().map(move |w| (rank, w)))
-        {
-            if !warned.clone().all(|(_, others)| others.contains(warning)) {
-                warnings.push(format!("rank {rank}: {warning}"));
-            } else if !warnings.contains(warning) {
-                warnings.push(warning.clone());
-            }
-        }
-        let total = all.drain(..).flatten().reduce(Self::add).expect("some rank has cells");
+        let all = gather(ranks, own)?;
+        let warnings = merged_warnings(&all);
+        let total = all.into_iter().flatten().reduce(Self::add).expect("some rank has cells");
         Ok(Self { warnings, ranks: ranks.size(), ..total })
     }
 
@@ -119,6 +106,32 @@ impl Report {
         seconds.write = seconds.write.max(other.write);
         self
     }
+}
+
+/// Warnings that differ only in their numbers are one. It names its rank unless all give it alike.
+fn merged_warnings(all: &[Option<Report>]) -> Vec<String> {
+    let words = |warning: &str| warning.replace(|c: char| c.is_ascii_digit(), "");
+    let (mut warnings, mut local) = (Vec::new(), Vec::<(usize, &String, usize)>::new());
+    for (rank, part) in all.iter().enumerate() {
+        for warning in part.iter().flat_map(|part| &part.warnings) {
+            if warnings.contains(warning) {
+                continue;
+            } else if all.iter().flatten().all(|other| other.warnings.contains(warning)) {
+                warnings.push(warning.clone());
+            } else if let Some(first) =
+                local.iter_mut().find(|first| words(first.1) == words(warning))
+            {
+                first.2 += 1;
+            } else {
+                local.push((rank, warning, 0));
+            }
+        }
+    }
+    warnings.extend(local.into_iter().map(|(rank, warning, more)| match more {
+        0 => format!("rank {rank}: {warning}"),
+        _ => format!("rank {rank}: {warning} (and {more} more like this)"),
+    }));
+    warnings
 }
 
 impl Spread {
