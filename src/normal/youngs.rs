@@ -17,7 +17,7 @@ pub(crate) fn reconstruct(mesh: &Mesh, alpha: Fractions, sites: &mut [Site]) {
         site.draw = Site::draw_at(mesh.centroid(site.cell as usize), site.size);
         site.downhill = -around.trend;
         site.smeared =
-            (0.2..=0.8).contains(&site.fraction) && around.range.0.min(1.0 - around.range.1) > 1e-3;
+            (0.2..=0.8).contains(&site.fraction) && around.range.0.min(1.0 - around.range.1) > 1e-5;
         site.trust = ramp(around.range.1.min(1.0 - around.range.0), (0.1, 0.3));
         around.normal(mesh.flat())
     });
