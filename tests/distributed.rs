@@ -71,10 +71,12 @@ fn parts_give_the_whole_meshs_results() {
     let meshes = [
         polyvof::mesh::generate::hexahedra(18).unwrap(),
         polyvof::mesh::generate::tetrahedra(18, 1).unwrap(),
+        polyvof::mesh::generate::polyhedra(18, 1).unwrap(),
     ];
     for (mesh, method, sizes) in [
         (&meshes[0], Method::Auto, &[1, 2, 4, 7][..]),
         (&meshes[1], Method::Auto, &[2, 7]),
+        (&meshes[2], Method::Auto, &[7]),
         (&meshes[0], Method::Refined, &[7]),
         (&meshes[1], Method::Refined, &[4]),
         (&meshes[0], Method::Amani, &[7]),

@@ -4,6 +4,7 @@ use kiddo::{ImmutableKdTree, SquaredEuclidean};
 use rayon::prelude::*;
 
 use super::Unstructured;
+use crate::geometry::Vec3;
 
 #[derive(Debug, Default)]
 pub(super) struct Adjacency {
@@ -53,7 +54,7 @@ impl Adjacency {
     }
 
     /// Pieces, blocks and periodic images repeat the points along their borders. Two points are one
-    /// when they are far closer than the thinnest cell beside them is thick.
+    /// when they are far closer than the thinnest cell beside them is thick, and than any other corner.
     fn duplicates(&self, mesh: &Unstructured) -> Option<Vec<u32>> {
         let border: Vec<u32> = mesh
             .border_points()
@@ -65,17 +66,30 @@ impl Adjacency {
             border.iter().map(|&point| mesh.points[point as usize]).collect();
         let tree: ImmutableKdTree<f64, 3> =
             ImmutableKdTree::new_from_slice(&places).ok().filter(|_| !places.is_empty())?;
-        let first_there = |(&point, place): (&u32, &[f64; 3])| {
-            let thickness =
-                self.cells_at(point).iter().map(|&cell| mesh.least_thickness(cell as usize));
-            let tolerance = 1e-3 * thickness.fold(f64::MAX, f64::min);
-            let mut first = point;
-            let near = tree.query(place).within::<SquaredEuclidean<f64>>(tolerance * tolerance);
-            near.unsorted().visit(|found| first = first.min(border[found.item as usize]));
-            (first != point).then_some((point, first))
+        let tolerance = |&point: &u32| {
+            let place = Vec3::from(mesh.points[point as usize]);
+            let limit = |&cell: &u32| {
+                let edges = mesh.corner_points(cell as usize).map(|corner| (corner - place).norm());
+                let shortest = edges.filter(|&length| length > 0.0).fold(f64::MAX, f64::min);
+                (1e-3 * mesh.least_thickness(cell as usize)).min(0.25 * shortest)
+            };
+            self.cells_at(point).iter().map(limit).fold(f64::MAX, f64::min)
+        };
+        let twin = |(&point, place): (&u32, &[f64; 3])| {
+            let mut nearest = (f64::MAX, point);
+            let near = tree.query(place).within::<SquaredEuclidean<f64>>(tolerance(&point).powi(2));
+            near.unsorted().visit(|found| {
+                let other = (found.distance, border[found.item as usize]);
+                if other.1 < point && other < nearest {
+                    nearest = other;
+                }
+            });
+            let (distance, other) = nearest;
+            (other != point && (distance == 0.0 || distance < tolerance(&other).powi(2)))
+                .then_some((point, other))
         };
         let repeats: Vec<(u32, u32)> =
-            (&border, &places).into_par_iter().filter_map(first_there).collect();
+            (&border, &places).into_par_iter().filter_map(twin).collect();
         (!repeats.is_empty()).then(|| {
             let mut original: Vec<u32> = (0..mesh.points.len() as u32).collect();
             repeats
