@@ -3,7 +3,7 @@
 //! | The residual shows | `auto` answers with |
 //! |---|---|
 //! | a shape that cubic and quartic terms explain | degree 4 at the base radius |
-//! | noise, which they do not explain | degree 2 at a wider radius |
+//! | noise, which they do not explain | degree 2 at a wider radius, and a restoring share of the cell's own bump |
 //! | one point far off its neighbours' surface | less weight for that point |
 //!
 //! Each answer fades in over a range, since a curvature that jumps as the interface moves drives
@@ -23,6 +23,9 @@ const START: usize = 2;
 const TOLERANCE: f64 = 5e-3;
 /// An outlier with less than this fraction of either fluid is a wisp.
 const WISP: f64 = 0.005;
+/// The curvature, in 1/h, that a bump one cell high adds to a widened fit. Half of this is enough to
+/// calm a rough drop, and more passes on more of the noise.
+const STIFFNESS: f64 = 0.2;
 
 pub(crate) struct Auto {
     radius: f64,
@@ -32,6 +35,19 @@ impl Auto {
     pub fn new(radius: Option<f64>) -> Self {
         Self { radius: radius.unwrap_or(RADIUS) }
     }
+}
+
+/// Adds a `share` of the cell's own bump to its last fit. A widened fit cannot see waves a few cells
+/// long, so in a solver nothing would pull them flat, and they would grow.
+fn restore(state: &mut State, share: f64, h: f64) {
+    // The layers of a smeared interface lie off the fit without being bumps.
+    let sharp = ramp(state.residual / h, (0.1, 0.05));
+    let bump = (state.slide / h).clamp(-0.1, 0.1);
+    let added = STIFFNESS * share * sharp * bump / h;
+    // A curve has no term in y².
+    let [_, _, _, xx, _, yy, ..] = &mut state.graph.coefficients;
+    let across = if *yy == 0.0 { 0.0 } else { 0.5 * added };
+    (*xx, *yy) = (*xx - 0.5 * (added - across), *yy - 0.5 * across);
 }
 
 impl Policy for Auto {
@@ -55,13 +71,16 @@ impl Policy for Auto {
         if number == 1 {
             state.widen();
         }
-        let mut radius = self.radius * state.widening * h;
+        // On a thin thread or a small circle, a wide stencil reaches round the sides.
+        let thin = ramp((k1 - k2) * h, (0.4, 0.6));
+        let base = self.radius * state.widening * (1.0 - 0.28 * thin) * h;
+        let mut radius = base;
         if number > START {
             // Noise matters by its size against the sagitta κh², but a small drop has no room to
             // spare. A residual that is a fair part of a cell means a smeared interface.
             let residual = state.residual / h;
-            let noisy =
-                ramp(residual / (curvedness + 1e-6), (0.005, 0.04)) * ramp(curvedness, (0.5, 0.25));
+            let noisy = ramp(residual / (curvedness + 1e-6), (0.005, 0.04))
+                * ramp(curvedness, (0.22, 0.12));
             let growth = 1.5 * noisy + ramp(residual, (0.05, 0.2));
             radius = state.radius.max(radius + growth * state.noise * h);
             state.settled = radius < 1.03 * state.radius
@@ -70,6 +89,9 @@ impl Policy for Auto {
                         + (TOLERANCE * curvedness * (10.0 * curvedness).clamp(0.1, 1.0).powi(2)
                             + 1e-7)
                             * h;
+        }
+        if number > START && (state.settled || number == self.limit()) && !state.rescued {
+            restore(state, ramp(state.radius - base, (0.0, h)), h);
         }
         state.radius = radius;
         state.harmless = (0.002 * curvedness + 1e-7) * h;
