@@ -53,7 +53,7 @@ const char *polyvof_version(void);
  *   axisymmetric=x|y|z       the axis about which a 2D mesh is revolved
  *   symmetry=WALL            a WALL is xmin, xmax, ... zmax, or a patch's name; may be repeated
  *   contact_angle=WALL=DEG   measured inside the fluid; may be repeated
- *   method, normals, degree, radius, stencil, order, column_height, tolerance
+ *   method, normals, degree, radius, stencil, order, column_height, weights, tolerance
  *                            as for the command `polyvof curvature`
  */
 

@@ -9,6 +9,7 @@ pub(crate) mod fundamental_forms;
 mod graph;
 pub(crate) mod hf;
 mod local_fit;
+pub(crate) mod neural;
 pub(crate) mod pc;
 pub(crate) mod polygon_fit;
 pub(crate) mod pv;

@@ -2,6 +2,7 @@
 
 use super::{Method, Normals, Options};
 use crate::curvature::auto::Auto;
+use crate::curvature::neural::{self, Network};
 use crate::curvature::polygon_fit::{self, Window};
 use crate::curvature::refined::{self, Refined, Refiner};
 use crate::curvature::{Sample, hf, pc, pv, vf};
@@ -14,6 +15,9 @@ use crate::{Error, Result, curvature, normal};
 
 /// Says why a method cannot run on this mesh.
 pub(super) fn check_mesh(options: &Options, mesh: &Mesh) -> Result<()> {
+    if options.method == Method::Neural {
+        neural::squares(mesh)?;
+    }
     let (what, instead) = match (options.method, options.normals) {
         _ if mesh.is_rectilinear() => return Ok(()),
         (Method::Hf, _) => (format!("the method {}", Method::Hf), "the method auto or pv"),
@@ -38,7 +42,7 @@ fn default_normals(method: Method) -> Normals {
     match method {
         Method::Hf => Normals::Hf,
         Method::Pc | Method::Pv | Method::Vf => Normals::Lvira,
-        Method::Auto | Method::Refined | Method::Csf => Normals::Youngs,
+        Method::Auto | Method::Refined | Method::Csf | Method::Neural => Normals::Youngs,
         Method::Amani
         | Method::Quadratic
         | Method::Cubic
@@ -65,7 +69,7 @@ pub(super) fn horizon(options: &Options) -> Horizon {
         Method::Auto => (0, refined::horizon(&Auto::new(options.radius))),
         Method::Refined => (0, refined::horizon(&Refined::new(options.degree, options.radius))),
         Method::Quadratic | Method::Cubic | Method::FundamentalForms | Method::Csf => (1, 0.0),
-        Method::Amani | Method::Rdf => (3, 0.0),
+        Method::Amani | Method::Rdf | Method::Neural => (3, 0.0),
         Method::Pc | Method::Pv | Method::Vf => (options.stencil.unwrap_or(5) / 2 + 1, 0.0),
         Method::Hf => (columns - 1, 0.0),
     };
@@ -78,9 +82,19 @@ pub(super) struct Workspace {
     band: Band,
     cloud: Cloud,
     refiner: Refiner,
+    network: Network,
 }
 
 impl Workspace {
+    /// Reads the network, if the method has one.
+    pub fn new(options: &Options) -> Result<Self> {
+        let network = match options.method {
+            Method::Neural => Network::load(options.weights.as_deref())?,
+            _ => Network::default(),
+        };
+        Ok(Self { network, ..Self::default() })
+    }
+
     /// From gradient planes to one sample a site, at least for the `own` first. Returns the number of passes.
     pub fn run(
         &mut self,
@@ -118,7 +132,7 @@ impl Workspace {
         // The normals stand. The studies time the two stages apart from this first report.
         progress(0.0);
         let sites = &interface.sites[..own];
-        let Self { band, cloud, refiner } = self;
+        let Self { band, cloud, refiner, network } = self;
         Ok(match options.method {
             Method::Auto => {
                 refiner.run(&Auto::new(options.radius), domain, sites, cloud, samples, progress)?
@@ -143,6 +157,7 @@ impl Workspace {
                 hf::run(interface, rule, bare, samples);
                 1
             }
+            Method::Neural => neural::run(interface, network, samples)?,
             Method::Refined => refiner.run(
                 &Refined::new(options.degree, options.radius),
                 domain,

@@ -68,6 +68,7 @@ impl Estimator {
 
     fn in_group(mesh: &Mesh, options: Options, mut group: Group) -> Result<Self> {
         group.agree(options.check())?;
+        let workspace = group.agree(Workspace::new(&options))?;
         let domain = domain_of(mesh, &options, &mut group)?;
         Ok(Self {
             mesh: mesh.clone(),
@@ -77,7 +78,7 @@ impl Estimator {
             spare_sites: Vec::new(),
             slots: vec![0; domain.mesh.cell_count()],
             domain,
-            workspace: Workspace::default(),
+            workspace,
             samples: Vec::new(),
             estimate: Estimate::new(mesh.cell_count()),
         })

@@ -1,5 +1,7 @@
 //! What a caller can choose.
 
+use std::path::PathBuf;
+
 use crate::interface::heights::MAX_ORDER;
 use crate::named::named;
 use crate::{Axis, Error, Result};
@@ -32,6 +34,9 @@ named! {
         /// Height functions, on rectilinear grids: the classical second-order form, or Evrard's of
         /// any [`Options::order`]. Where there are too few columns, `pv` takes over.
         Hf = "hf",
+        /// A neural network on the nine fractions around a cell, on 2D grids of equal squares
+        /// (Qi et al.). Beside walls, `pv` takes over.
+        Neural = "neural",
     }
 }
 
@@ -82,6 +87,8 @@ pub struct Options {
     /// The height in cells, centred on the interface cell, within which a height function's columns
     /// must end: odd, and 3 or more. By default it suits the order and the cells' shape.
     pub column_height: Option<usize>,
+    /// A file with the network of [`Method::Neural`], in place of the one that ships with the crate.
+    pub weights: Option<PathBuf>,
     /// A cell is an interface cell when `tolerance` < α < 1 − `tolerance`; 1e-6 by default.
     pub tolerance: f64,
     /// The axes along which the box around the mesh repeats. Cyclic patches need no flag.
@@ -106,6 +113,7 @@ impl Default for Options {
             stencil: None,
             order: None,
             column_height: None,
+            weights: None,
             tolerance: 1e-6,
             periodic: [false; 3],
             axisymmetric: None,
@@ -158,6 +166,8 @@ impl Options {
             format!("an order and a column height apply to hf, not to {}", self.method)
         } else if self.degree.is_some() && self.method != Method::Refined {
             format!("a degree applies to the method refined, not to {}", self.method)
+        } else if self.weights.is_some() && self.method != Method::Neural {
+            format!("weights apply to the method neural, not to {}", self.method)
         } else {
             return Ok(());
         };

@@ -5,8 +5,8 @@ use std::str::FromStr;
 use super::border::Base;
 use crate::{Axis, Error, Options, Result};
 
-const NAMES: &str = "method, normals, degree, radius, stencil, order, column_height, tolerance, \
-                     periodic, axisymmetric, symmetry, contact_angle, threads, index_base";
+const NAMES: &str = "method, normals, degree, radius, stencil, order, column_height, weights, \
+                     tolerance, periodic, axisymmetric, symmetry, contact_angle, threads, index_base";
 
 #[derive(Default)]
 pub struct Settings {
@@ -44,6 +44,7 @@ impl Settings {
             "stencil" => options.stencil = Some(whole()?),
             "order" => options.order = Some(whole()?),
             "column_height" => options.column_height = Some(whole()?),
+            "weights" => options.weights = Some(value.into()),
             "tolerance" => options.tolerance = real(value)?,
             "periodic" => {
                 for letter in value.chars() {

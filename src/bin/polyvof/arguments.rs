@@ -65,6 +65,9 @@ pub struct Estimation {
     /// The height of hf's columns, an odd number [default: to suit the order and the cells]
     #[arg(long, value_name = "CELLS")]
     column_height: Option<usize>,
+    /// A file with the network of the method neural [default: the one built in]
+    #[arg(long, value_name = "FILE")]
+    weights: Option<PathBuf>,
     /// A cell holds interface when T < alpha < 1 - T
     #[arg(long, value_name = "T", default_value_t = Options::default().tolerance,
           allow_negative_numbers = true)]
@@ -92,6 +95,7 @@ impl Estimation {
         options.stencil = self.stencil;
         options.order = self.order;
         options.column_height = self.column_height;
+        options.weights.clone_from(&self.weights);
         options.tolerance = self.tolerance;
         options.periodic = self.periodic.unwrap_or_default();
         options.axisymmetric = self.axisymmetric;
