@@ -42,6 +42,7 @@ mod normal;
 mod python;
 pub mod shape;
 pub mod study;
+pub mod transport;
 
 pub use curvature::Status;
 pub use domain::{Axis, Communicator};

@@ -208,6 +208,17 @@ impl Ghosts {
         self.received.iter().flatten().map(|&cell| cell as usize)
     }
 
+    /// On a rank that is alone: each ghost cell, the caller's cell that it copies, and a route that
+    /// turns vectors as that cell was turned, if it was.
+    pub fn copies<'a>(
+        &'a self,
+        routes: &'a [Vec<Route>],
+    ) -> impl Iterator<Item = (usize, usize, Option<&'a Route>)> {
+        let sources = self.sent.iter().flatten().zip(self.routes.iter().flatten());
+        let copies = self.cells().zip(sources);
+        copies.map(|(ghost, (&cell, &route))| (ghost, cell as usize, routes[0].get(route as usize)))
+    }
+
     /// Each ghost cell with its copy of a vector, turned as the cell was.
     pub(super) fn vectors(
         &self,

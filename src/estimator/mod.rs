@@ -110,6 +110,14 @@ impl Estimator {
         self.domain.mesh.dimension().max(self.mesh.dimension())
     }
 
+    pub(crate) fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    pub(crate) fn domain_and_estimate(&mut self) -> (&mut Domain, &Estimate) {
+        (&mut self.domain, &self.estimate)
+    }
+
     /// Normals and curvature from the fluid's fraction of each cell.
     pub fn estimate(&mut self, alpha: &[f64]) -> Result<&Estimate> {
         self.estimate_with_progress(alpha, |_| {})

@@ -32,7 +32,7 @@ pub struct Arguments {
 }
 
 /// One file, which gets the last step, or a series, which gets them all.
-enum Target<'a> {
+pub enum Target<'a> {
     File(&'a Path),
     /// The suffix of a step and, on rank 0, the writer.
     Series(&'a str, Option<SeriesWriter>),
@@ -40,7 +40,7 @@ enum Target<'a> {
 
 impl<'a> Target<'a> {
     /// `suffixes` are those of a single file. The last is the one that several ranks can write.
-    fn new(path: &'a Path, suffixes: &[&'a str], ranks: &Ranks) -> Result<Self> {
+    pub fn new(path: &'a Path, suffixes: &[&'a str], ranks: &Ranks) -> Result<Self> {
         let (suffixes, reason) = match ranks.size() {
             1 => (suffixes, ""),
             _ => (&suffixes[suffixes.len() - 1..], "on several ranks, "),
@@ -60,7 +60,12 @@ impl<'a> Target<'a> {
     }
 
     /// Where a step goes, if anywhere.
-    fn path(&mut self, time: Option<f64>, is_last: bool, ranks: &Ranks) -> Result<Option<PathBuf>> {
+    pub fn path(
+        &mut self,
+        time: Option<f64>,
+        is_last: bool,
+        ranks: &Ranks,
+    ) -> Result<Option<PathBuf>> {
         Ok(match self {
             Self::File(path) => is_last.then(|| path.to_owned()),
             Self::Series(suffix, writer) => {
@@ -71,7 +76,7 @@ impl<'a> Target<'a> {
         })
     }
 
-    fn finish(self) -> Result<()> {
+    pub fn finish(self) -> Result<()> {
         if let Self::Series(_, Some(series)) = self { series.finish() } else { Ok(()) }
     }
 }

@@ -4,6 +4,7 @@ mod arguments;
 mod compare;
 mod console;
 mod curvature;
+mod evolve;
 mod info;
 mod init;
 mod launch;
@@ -36,6 +37,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Curvature(curvature::Arguments),
+    Evolve(evolve::Arguments),
     Info(info::Arguments),
     Init(init::Arguments),
     Mesh(mesh::Arguments),
@@ -55,6 +57,7 @@ fn run(cli: Cli) -> Outcome {
             Some(launch) => launch.run(|ranks| curvature::run(&arguments, ranks)),
             None => curvature::run(&arguments, &Ranks::default()),
         },
+        Command::Evolve(arguments) => evolve::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),
         Command::Mesh(arguments) => mesh::run(&arguments),

@@ -1,0 +1,266 @@
+//! Split advection: Weymouth and Yue, "Conservative volume-of-fluid method for free-surface
+//! simulations on Cartesian-grids".
+//!
+//! A sweep along an axis adds Σ u Δt (f − c) / Δx over a cell's two faces, with u inwards. f is the
+//! fluid's share of the slab that crosses the face, and c is 1 if the cell began the step at least
+//! half full. The terms in c add up to c ∇·u over the sweeps, so they cancel.
+
+use rayon::prelude::*;
+
+use super::lattice::{Index, Lattice};
+use crate::geometry::{Cuboid, Vec3};
+use crate::{Error, Mesh, Result};
+
+/// The bound on Δt Σ |u| / Δx under which no cell overfills.
+const COURANT: f64 = 0.5;
+/// What rounding leaves in a cell that has been emptied.
+const ROUNDING: f64 = 1e-14;
+/// A step that needs more pieces than this comes from a velocity that has blown up.
+const MOST_PIECES: f64 = 1e6;
+
+/// Carries fractions along with a velocity on the faces of a rectilinear grid.
+///
+/// Where the velocity has no divergence, the volume is kept to rounding and the fractions stay
+/// within 0 to 1. Beyond a scan of its arguments, a step costs in proportion to the interface.
+///
+/// ```
+/// let (x, thin) = ([0.0, 1.0, 2.0, 3.0, 4.0], [0.0, 1.0]);
+/// let mut advection = polyvof::transport::Advection::new([&x, &thin, &thin], [true; 3])?;
+/// let mut alpha = [0.0, 1.0, 0.0, 0.0];
+/// advection.step(&mut alpha, [&[1.0; 4], &[], &[]], 0.25)?;
+/// assert_eq!(alpha, [0.0, 0.75, 0.25, 0.0]);
+/// # Ok::<(), polyvof::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Advection {
+    lattice: Lattice,
+    /// The cells that a sweep may change. Any other is pure, and equals the cells across its faces.
+    band: Vec<Member>,
+    /// For each cell, its place in the band plus one, or zero.
+    slots: Vec<u32>,
+    /// For each member, f of what leaves through its low and its high face.
+    shares: Vec<[f64; 2]>,
+    updated: Vec<f64>,
+    backwards: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Member {
+    at: Index,
+    /// c.
+    mostly_fluid: f64,
+    /// Whether the cells across its faces are known to be members.
+    surrounded: bool,
+}
+
+impl Advection {
+    /// For the grid between these rising coordinates, numbered with x fastest. A 2D grid has one
+    /// cell along an axis. An axis that is not `periodic` ends in walls, which nothing crosses.
+    pub fn new(nodes: [&[f64]; 3], periodic: [bool; 3]) -> Result<Self> {
+        let cells = Mesh::rectilinear(nodes[0], nodes[1], nodes[2])?.cell_count();
+        let widths = nodes.map(|line| match line {
+            [_] => vec![1.0],
+            _ => line.windows(2).map(|pair| pair[1] - pair[0]).collect(),
+        });
+        Ok(Self {
+            lattice: Lattice { widths, periodic },
+            band: Vec::new(),
+            slots: vec![0; cells],
+            shares: Vec::new(),
+            updated: Vec::new(),
+            backwards: false,
+        })
+    }
+
+    /// The longest time that [`Advection::step`] takes in one piece; infinite at rest.
+    pub fn stable_step(&self, velocity: [&[f64]; 3]) -> Result<f64> {
+        let lattice = &self.lattice;
+        for axis in lattice.axes() {
+            self.check_length(["u", "v", "w"][axis], velocity[axis])?;
+        }
+        let [nx, ny, nz] = lattice.shape();
+        // A rate that is not finite becomes infinite, which a maximum keeps.
+        let fastest = |rates: &mut Vec<f64>, row: usize| {
+            let at = [0, row % ny, row / ny];
+            let larger = |a: f64, b: f64| 0.5 * ((a + b).abs() + (a - b).abs());
+            rates.fill(0.0);
+            for axis in lattice.axes() {
+                let line = |at| &velocity[axis][lattice.cell(at)..][..nx];
+                let low = line(at);
+                if axis == 0 {
+                    let faces = low.iter().zip(&low[1..]).zip(&lattice.widths[0]);
+                    rates
+                        .iter_mut()
+                        .zip(faces)
+                        .for_each(|(r, ((&a, &b), w))| *r = larger(a, b) / w);
+                    rates[nx - 1] = larger(low[nx - 1], low[0]) / lattice.widths[0][nx - 1];
+                } else {
+                    let faces = low.iter().zip(line(lattice.next(at, axis, true).unwrap_or(at)));
+                    let scale = lattice.width(at, axis).recip();
+                    rates
+                        .iter_mut()
+                        .zip(faces)
+                        .for_each(|(r, (&a, &b))| *r += larger(a, b) * scale);
+                }
+            }
+            let finite = rates.iter().fold(true, |all, rate| all & rate.is_finite());
+            if finite { rates.iter().copied().fold(0.0, f64::max) } else { f64::INFINITY }
+        };
+        let rows = (0..ny * nz).into_par_iter().with_min_len(1 + (1 << 16) / nx);
+        let rate = rows.map_init(|| vec![0.0; nx], fastest).reduce(|| 0.0, f64::max);
+        if rate.is_finite() {
+            return Ok(COURANT / rate);
+        }
+        let unsound = |cell: &usize| lattice.axes().any(|k| !velocity[k][*cell].is_finite());
+        Err(Error::Field(match (0..self.slots.len()).find(unsound) {
+            Some(cell) => format!("the velocity on a face of cell {cell} is not finite"),
+            None => "the velocity is too large to follow".into(),
+        }))
+    }
+
+    /// Moves `alpha` on by the time `dt`, or back if that is negative, in as many equal pieces as
+    /// stability needs. On an error `alpha` is unchanged.
+    ///
+    /// `velocity[axis]` has one value a cell: the component along that axis on the cell's low face.
+    /// It may be empty for an axis with one cell.
+    pub fn step(&mut self, alpha: &mut [f64], velocity: [&[f64]; 3], dt: f64) -> Result<()> {
+        self.check_length("alpha", alpha)?;
+        let pieces = (dt.abs() / self.stable_step(velocity)?).ceil();
+        if !(0.0..=MOST_PIECES).contains(&pieces) {
+            let fault = format!("a step of {dt} would need {pieces} pieces at this velocity");
+            return Err(Error::Options(fault));
+        }
+        for _ in 0..pieces as usize {
+            self.scan(alpha)?;
+            // Reversing the order each time cancels the splitting's error of first order.
+            for turn in 0..3 {
+                let axis = if self.backwards { 2 - turn } else { turn };
+                if self.lattice.shape()[axis] > 1 {
+                    self.sweep(alpha, axis, velocity[axis], dt / pieces);
+                }
+            }
+            self.backwards = !self.backwards;
+        }
+        Ok(())
+    }
+
+    fn check_length(&self, name: &str, values: &[f64]) -> Result<()> {
+        let (given, cells) = (values.len(), self.slots.len());
+        let fault = || format!("{name} has {given} values, but the grid has {cells} cells");
+        (given == cells).then_some(()).ok_or_else(|| Error::Field(fault()))
+    }
+
+    /// Makes the band of the cells that are mixed, or differ from a cell across a face.
+    fn scan(&mut self, alpha: &[f64]) -> Result<()> {
+        let Self { lattice, band, slots, .. } = self;
+        band.drain(..).for_each(|member| slots[lattice.cell(member.at)] = 0);
+        let [nx, ny, nz] = lattice.shape();
+        let line = |at: Index| &alpha[lattice.cell([0, at[1], at[2]])..][..nx];
+        let mut found = Vec::new();
+        for start in (0..ny * nz).map(|row| [0, row % ny, row / ny]) {
+            let ahead = |at, axis| lattice.next(at, axis, true).unwrap_or(at);
+            let (row, beside, above) = (line(start), line(ahead(start, 1)), line(ahead(start, 2)));
+            for from in (0..nx).step_by(16) {
+                let (to, pure) = ((from + 16).min(nx), f64::from(row[from] > 0.5));
+                let even =
+                    |row: &[f64]| row[from..to].iter().fold(true, |all, &a| all & (a == pure));
+                if even(row) && even(beside) && even(above) && row[to % nx] == pure {
+                    continue;
+                }
+                for (i, &value) in (from..).zip(&row[from..to]) {
+                    let at = [i, start[1], start[2]];
+                    if !(-1e-6..=1.0 + 1e-6).contains(&value) {
+                        let cell = lattice.cell(at);
+                        return Err(Error::Field(format!(
+                            "cell {cell} holds {value}, which is not a volume fraction (0 to 1)"
+                        )));
+                    } else if value != 0.0 && value != 1.0 {
+                        found.push(at);
+                    }
+                    for other in [0, 1, 2].map(|axis| ahead(at, axis)) {
+                        if alpha[lattice.cell(other)] != value {
+                            found.extend([at, other]);
+                        }
+                    }
+                }
+            }
+        }
+        found.into_iter().for_each(|at| self.admit(alpha, at));
+        Ok(())
+    }
+
+    fn admit(&mut self, alpha: &[f64], at: Index) {
+        let cell = self.lattice.cell(at);
+        if self.slots[cell] == 0 {
+            let mostly_fluid = f64::from(alpha[cell] >= 0.5);
+            self.band.push(Member { at, mostly_fluid, surrounded: false });
+            self.slots[cell] = self.band.len() as u32;
+        }
+    }
+
+    fn sweep(&mut self, alpha: &mut [f64], axis: usize, velocity: &[f64], dt: f64) {
+        let Self { lattice, band, slots, shares, updated, .. } = self;
+        let old = &*alpha;
+        // The cell across the low or the high face, and how far the fluid there moves inwards.
+        let inflow = |at: Index, high: bool| {
+            let other = lattice.cell(lattice.next(at, axis, high)?);
+            Some((other, dt * if high { -velocity[other] } else { velocity[lattice.cell(at)] }))
+        };
+        let leaving = |&Member { at, .. }: &Member| {
+            let depths = [false, true].map(|high| inflow(at, high).map_or(0.0, |face| -face.1));
+            slab_shares(lattice, old, at, axis, depths)
+        };
+        band.par_iter().with_min_len(2048).map(leaving).collect_into_vec(shares);
+
+        let update = |(member, own): (&Member, &[f64; 2])| {
+            let gain = |high: bool| {
+                let Some((other, depth)) = inflow(member.at, high) else { return 0.0 };
+                let share = match slots[other] as usize {
+                    _ if depth <= 0.0 => own[usize::from(high)],
+                    0 => old[other],
+                    slot => shares[slot - 1][usize::from(!high)],
+                };
+                depth * (share - member.mostly_fluid)
+            };
+            let change = (gain(false) + gain(true)) / lattice.width(member.at, axis);
+            let new = old[lattice.cell(member.at)] + change;
+            if (ROUNDING..1.0 - ROUNDING).contains(&new) { new } else { f64::from(new > 0.5) }
+        };
+        (&*band, &*shares).into_par_iter().with_min_len(8192).map(update).collect_into_vec(updated);
+
+        let mut beside = Vec::new();
+        for (member, &new) in band.iter_mut().zip(&*updated) {
+            let old = std::mem::replace(&mut alpha[lattice.cell(member.at)], new);
+            if old != new && !std::mem::replace(&mut member.surrounded, true) {
+                let around = (0..6).filter_map(|k| lattice.next(member.at, k / 2, k % 2 == 1));
+                beside.extend(around.filter(|&at| slots[lattice.cell(at)] == 0));
+            }
+        }
+        beside.into_iter().for_each(|at| self.admit(alpha, at));
+    }
+}
+
+/// The fluid's share of the slabs of these depths at a cell's low and high face.
+fn slab_shares(
+    lattice: &Lattice,
+    alpha: &[f64],
+    at: Index,
+    axis: usize,
+    depths: [f64; 2],
+) -> [f64; 2] {
+    let fraction = alpha[lattice.cell(at)];
+    if fraction <= 0.0 || fraction >= 1.0 || depths.iter().all(|&depth| depth <= 0.0) {
+        return [fraction; 2];
+    }
+    let normal = lattice.normal(alpha, at).try_normalize(0.0).unwrap_or(Vec3::ith(axis, 1.0));
+    let corner = Vec3::from_fn(|k, _| 0.5 * lattice.width(at, k));
+    let level = Cuboid::new(corner, normal).level(fraction);
+    [(-1.0, depths[0]), (1.0, depths[1])].map(|(side, depth)| {
+        if depth <= 1e-100 * corner[axis] {
+            return fraction;
+        }
+        let mut slab = corner;
+        slab[axis] = 0.5 * depth;
+        Cuboid::new(slab, normal).fraction(level - normal[axis] * side * (corner - slab)[axis])
+    })
+}

@@ -1,0 +1,274 @@
+//! The interface as one curved piece a cell, and the fractions once those pieces have moved.
+
+use rayon::prelude::*;
+
+use super::piece::Piece;
+use super::{Delta, Flow, Motion};
+use crate::curvature::{Sample, borders};
+use crate::domain::{Domain, Walls};
+use crate::geometry::{Polyhedron, Vec3, ramp};
+use crate::interface::{Band, Fractions, Interface, Site};
+use crate::normal::youngs;
+use crate::{Estimator, Mesh, Status};
+
+/// What an unresolved cell's area counts for.
+const DOUBTED: f64 = 1e-3;
+/// A resolved interface has a cell with this much of each fluid beside it.
+const BULK: f64 = 0.75;
+/// How much of a contact line's force is added again. The estimator's own does not outweigh the
+/// growth of a ripple at the end of a one-sided fit.
+const CONTACT: f64 = 1.5;
+/// How much deeper than its advance the surface may enter a pure cell, in local cell sizes.
+const OVERLAP: f64 = 0.1;
+/// The most of the gap to its neighbours that a piece closes in a step.
+const RELAXATION: f64 = 0.8;
+/// No piece moves along its normal by more than this, in local cell sizes.
+const FURTHEST: f64 = 0.4;
+
+/// Sites, pieces and the band's cells go by the numbers of the domain's mesh.
+#[derive(Default)]
+pub(super) struct Front {
+    /// The caller's interface cells, then their images among the ghosts.
+    sites: Vec<Site>,
+    pieces: Vec<Piece>,
+    /// The caller's numbers of the first sites.
+    own: Vec<usize>,
+    band: Band,
+    slots: Vec<u32>,
+    extended: Vec<f64>,
+}
+
+/// One step of a motion.
+pub(super) struct Step<'a> {
+    pub motion: &'a Motion,
+    /// The direction across a 2D mesh, along which nothing moves; zero in 3D.
+    pub across: Vec3,
+    pub time: f64,
+    pub dt: f64,
+    /// κ̄.
+    pub multiplier: f64,
+}
+
+/// What becomes of a cell.
+#[derive(Clone, Copy)]
+pub(super) struct Change {
+    pub cell: usize,
+    pub fraction: f64,
+    /// The area of the moved interface in the cell, over the cell's volume.
+    pub density: f64,
+}
+
+impl Front {
+    /// From the estimator's last estimate, which is that of `alpha`.
+    pub fn rebuild(&mut self, estimator: &mut Estimator, alpha: &[f64]) -> crate::Result<()> {
+        let Self { sites, pieces, own, band, slots, extended } = self;
+        let (domain, estimate) = estimator.domain_and_estimate();
+        let alpha = Fractions(domain.extend(alpha, extended)?);
+        let Domain { mesh, ghosts, walls, .. } = &*domain;
+        estimate.interface_cells().clone_into(own);
+        let originals = own.iter().map(|&cell| (ghosts.working_cell(cell), cell, None));
+        let images = ghosts.copies(&domain.routes);
+        let images = images.filter(|&(_, cell, _)| estimate.status()[cell] != Status::NoInterface);
+        let sources: Vec<_> = originals.chain(images).collect();
+
+        sites.clear();
+        sites.extend(sources.iter().filter_map(|&(cell, ..)| alpha.site(cell, 0.0)));
+        youngs::reconstruct(mesh, alpha, sites);
+        let raw: Vec<Piece> = (sources.iter().zip(&*sites))
+            .map(|(&(image, cell, route), site)| {
+                let turned = |vector: Vec3| route.map_or(vector, |route| route.vector(vector));
+                let home = mesh.centroid(ghosts.working_cell(cell));
+                let arm = Vec3::from(estimate.interface_point()[cell]) - home;
+                let piece = Piece {
+                    point: mesh.centroid(image) + turned(arm),
+                    normal: turned(estimate.normal()[cell].into()),
+                    curvature: estimate.curvature()[cell],
+                    weight: site.area.max(1e-12 * site.size * site.size),
+                    ..Piece::default()
+                };
+                let unresolved = estimate.status()[cell] == Status::Unresolved;
+                let Some(sign) = speck(mesh, alpha, image, unresolved) else { return piece };
+                let curvature = sign * (mesh.dimension() - 1) as f64 / site.size;
+                let weight = DOUBTED * piece.weight;
+                Piece { point: site.centroid, normal: site.normal, curvature, weight, ..piece }
+            })
+            .collect();
+
+        slots.resize(mesh.cell_count(), 0);
+        band.clear();
+        band.link(&Interface::new(mesh, alpha, sites, slots), 1);
+        let place = |cell: &mut Polyhedron, (index, site): (usize, &Site)| {
+            let around = band.adjacent(index).iter().map(|&other| &raw[other as usize]);
+            let mut piece = raw[index].bent(around, site.size);
+            if (piece.point - site.centroid).norm() < site.size {
+                piece = piece.about(site.centroid);
+            }
+            mesh.load(site.cell as usize, cell);
+            let lift = cell.place(piece.normal, site.fraction).offset
+                - piece.normal.dot(&(site.centroid - cell.origin));
+            piece.point = site.centroid + piece.normal * lift;
+            piece = piece.holding(cell, site.fraction);
+            if !walls.is_empty() {
+                piece.curvature = at_walls(walls, mesh, site, &piece);
+            }
+            piece
+        };
+        let numbered = sites.par_iter().enumerate().with_min_len(64);
+        numbered.map_init(Polyhedron::default, place).collect_into_vec(pieces);
+        Ok(())
+    }
+
+    /// The caller's interface cells, each with its site and its piece.
+    pub fn own(&self) -> impl Iterator<Item = (usize, &Site, &Piece)> {
+        self.own.iter().zip(&self.sites).zip(&self.pieces).map(|((&a, b), c)| (a, b, c))
+    }
+
+    /// δ in one of the caller's cells.
+    pub fn delta(delta: Delta, domain: &Domain, alpha: &[f64], change: &Change) -> f64 {
+        let (ghosts, fraction) = (&domain.ghosts, alpha[change.cell]);
+        match delta {
+            _ if fraction <= 0.0 || fraction >= 1.0 => 0.0,
+            Delta::Geometric => change.density,
+            Delta::Parabolic => 4.0 * fraction * (1.0 - fraction),
+            Delta::Gradient => {
+                let field = |cell| ghosts.own_cell(cell).map_or(fraction, |cell| alpha[cell]);
+                youngs::gradient(&domain.mesh, ghosts.working_cell(change.cell), field).norm()
+            }
+        }
+    }
+
+    /// The new fraction of each of the caller's cells at or beside the interface.
+    pub fn moved(&self, domain: &Domain, alpha: &[f64], step: &Step) -> Vec<Change> {
+        let Domain { mesh, ghosts, .. } = domain;
+        let change = |polyhedron: &mut Polyhedron, (index, &working): (usize, &u32)| {
+            let cell = ghosts.own_cell(working as usize)?;
+            let pure = Change { cell, fraction: alpha[cell].round(), density: 0.0 };
+            let piece = match self.sites.get(index) {
+                // A wisp, with no cell near that is mostly of its fluid.
+                Some(site) if site.trust == 0.0 => None,
+                Some(site) => {
+                    Some(self.advance(index, cell, self.pieces[index], site.size, step).0)
+                }
+                None => self.enter(index, pure, mesh, polyhedron, step),
+            };
+            Some(piece.map_or(pure, |piece| {
+                mesh.load(working as usize, polyhedron);
+                let (fraction, moments) = piece.clip(polyhedron);
+                Change { cell, fraction, density: moments.area().max(0.0) / polyhedron.volume }
+            }))
+        };
+        let cells = self.band.cells(1).par_iter().enumerate().with_min_len(256);
+        cells.map_init(Polyhedron::default, change).flatten_iter().collect()
+    }
+
+    fn around(&self, index: usize) -> impl Iterator<Item = (&Site, &Piece)> {
+        let adjacent = self.band.adjacent(index).iter();
+        adjacent.map(|&other| (&self.sites[other as usize], &self.pieces[other as usize]))
+    }
+
+    /// The moved surface of the pieces around a pure cell, if it comes towards that cell.
+    fn enter(
+        &self,
+        index: usize,
+        pure: Change,
+        mesh: &Mesh,
+        polyhedron: &mut Polyhedron,
+        step: &Step,
+    ) -> Option<Piece> {
+        let working = self.band.cells(1)[index] as usize;
+        let centroid = mesh.centroid(working);
+        let side = 1.0 - 2.0 * pure.fraction;
+        // The far sheet of a film has the cell on its wrong side.
+        let facing = self.around(index).filter(|(site, piece)| {
+            site.trust > 0.0
+                && side * piece.normal.dot(&(centroid - piece.point)) > -0.25 * site.size
+        });
+        let weighted =
+            facing.map(|(site, piece)| (piece.weight_at(centroid, site.size), site, piece));
+        let (_, site, nearest) = weighted.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let start = Piece { weight: 0.0, ..nearest.about(centroid) };
+        let (mut moved, advance) = self.advance(index, pure.cell, start, site.size, step);
+        if side * advance <= 0.0 {
+            return None;
+        }
+        // Beyond the rim of a film, the continuation of one sheet is no part of the interface.
+        mesh.load(working, polyhedron);
+        let corners = polyhedron.vertices.iter().map(|vertex| vertex + polyhedron.origin);
+        let depth = corners.map(|corner| -side * moved.height_of(corner)).fold(0.0, f64::max);
+        let excess = (depth - side * advance - OVERLAP * site.size).max(0.0);
+        moved.point -= moved.normal * (side * excess);
+        Some(moved)
+    }
+
+    /// The piece of the band's cell `index` after the step, and how far the motion took it along
+    /// its normal.
+    ///
+    /// It moves by the mean κ of the pieces around it, and also towards them. That removes the
+    /// roughness from cell to cell that a wide fit cannot see, and leaves a sphere as it is.
+    fn advance(
+        &self,
+        index: usize,
+        cell: usize,
+        mut piece: Piece,
+        size: f64,
+        &Step { motion, across, time, dt, multiplier }: &Step,
+    ) -> (Piece, f64) {
+        let (mut total, mut gap, mut curvature) =
+            (piece.weight, 0.0, piece.weight * piece.curvature);
+        for (_, other) in self.around(index) {
+            let weight = other.weight_for(&piece, size);
+            total += weight;
+            gap += weight * piece.gap_to(other);
+            curvature += weight * other.curvature;
+        }
+        let total = total.max(f64::MIN_POSITIVE);
+        let middle = time + 0.5 * dt;
+        let halfway = piece.point - motion.velocity(cell, piece.point, middle) * (0.5 * dt);
+        let drift = motion.velocity(cell, halfway, middle) * dt;
+        let drift = drift - across * drift.dot(&across);
+        let (mut shift, mut relaxation) = (motion.speed(cell, piece.point, middle) * dt, 0.0);
+        if motion.flow != Flow::Prescribed {
+            shift += (multiplier - curvature / total) * dt;
+            // Half way through the step, κ has changed by −|∇n|² times the shift so far.
+            shift *= 1.0 + 0.5 * dt * piece.shape.norm_squared();
+            relaxation = 2.0 * dt / (size * size);
+        }
+        relaxation = (relaxation + 2.0 * (shift.abs() + drift.norm()) / size).min(RELAXATION);
+        // A pure cell has no surface of its own to keep.
+        let closed = gap / total * if piece.weight > 0.0 { relaxation } else { 1.0 };
+        let furthest = FURTHEST * size;
+        piece.point += drift + piece.normal * (shift.clamp(-furthest, furthest) + closed);
+        (piece, shift + drift.dot(&piece.normal))
+    }
+}
+
+/// 1 if a cell lies in a drop, thread or film of fluid that the mesh does not resolve, and −1 for one
+/// of the other fluid. These shrink like a drop of one cell in radius.
+fn speck(mesh: &Mesh, alpha: Fractions, cell: usize, unresolved: bool) -> Option<f64> {
+    let (mut excess, mut has_fluid, mut has_other) = (0.0, false, false);
+    mesh.for_each_around(cell, |other| {
+        let fraction = alpha.at(other.cell);
+        excess += other.corners * other.volume * (0.5 - fraction);
+        has_fluid |= fraction > BULK;
+        has_other |= fraction < 1.0 - BULK;
+    });
+    if has_fluid != has_other {
+        return Some(if has_other { 1.0 } else { -1.0 });
+    }
+    unresolved.then(|| excess.signum())
+}
+
+/// The κ that moves a piece near walls with contact angles. A fit of high degree makes a ripple at
+/// its open end grow, so in 3D the turning of the normals takes its place there.
+fn at_walls(walls: &Walls, mesh: &Mesh, site: &Site, piece: &Piece) -> f64 {
+    let (&Piece { point, normal, .. }, turning) = (piece, piece.shape.trace());
+    let mut kinked = Sample { point, normal, curvature: turning, ..Sample::default() };
+    let inside = mesh.centroid(site.cell as usize);
+    borders::add_contact_lines(walls, inside, site.size, mesh.dimension(), &mut kinked);
+    let near = walls.near(point, 2.5 * site.size).filter(|_| mesh.dimension() == 3);
+    let shares = near.map(|wall| ramp(wall.distance(point) / site.size, (2.5, 1.5)));
+    let share = shares.fold(0.0, f64::max);
+    piece.curvature
+        + share * (kinked.curvature - piece.curvature)
+        + CONTACT * (kinked.curvature - turning)
+}

@@ -1,0 +1,104 @@
+//! What moves an interface.
+
+use std::sync::Arc;
+
+use crate::geometry::Vec3;
+use crate::named::named;
+use crate::{Error, Result};
+
+named! {
+    /// How curvature moves the interface.
+    "flow" Flow {
+        /// At the normal speed −κ, so that a drop shrinks.
+        Curvature = "curvature",
+        /// At κ̄ − κ, where the multiplier κ̄ keeps the volume.
+        Constrained = "constrained",
+        /// Not at all: only the prescribed speed and velocity move it.
+        Prescribed = "prescribed",
+    }
+}
+
+named! {
+    /// The delta function δ of [`Flow::Constrained`]. It weights the mean κ̄, and shares out the
+    /// volume that a step would still gain or lose.
+    "delta function" Delta {
+        /// The area of the interface in a cell, over the cell's volume.
+        Geometric = "geometric",
+        /// 4α(1 − α), which Fakhreddine et al. prefer.
+        Parabolic = "parabolic",
+        /// |∇α|.
+        Gradient = "gradient",
+    }
+}
+
+/// A function of a cell's number, a point in or near that cell, and the time.
+type Field<T> = Option<Arc<dyn Fn(usize, [f64; 3], f64) -> T + Send + Sync>>;
+
+/// A [`Flow`], and what else moves the interface.
+#[derive(Clone)]
+pub struct Motion {
+    pub(super) flow: Flow,
+    pub(super) delta: Delta,
+    pub(super) step: Option<f64>,
+    speed: Field<f64>,
+    velocity: Field<[f64; 3]>,
+}
+
+impl Motion {
+    /// This flow alone, with [`Delta::Geometric`] and a stable step.
+    pub fn new(flow: Flow) -> Self {
+        Self { flow, delta: Delta::Geometric, step: None, speed: None, velocity: None }
+    }
+
+    /// Chooses the delta function.
+    pub fn with_delta(self, delta: Delta) -> Self {
+        Self { delta, ..self }
+    }
+
+    /// Adds a speed along the normal, out of the fluid: a function of a cell's number, a point in or
+    /// near that cell, and the time.
+    pub fn with_speed(
+        self,
+        speed: impl Fn(usize, [f64; 3], f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        Self { speed: Some(Arc::new(speed)), ..self }
+    }
+
+    /// Adds a background velocity, a function of the same arguments.
+    pub fn with_velocity(
+        self,
+        velocity: impl Fn(usize, [f64; 3], f64) -> [f64; 3] + Send + Sync + 'static,
+    ) -> Self {
+        Self { velocity: Some(Arc::new(velocity)), ..self }
+    }
+
+    /// Takes steps of this length, stable or not. They are still cut short where the interface would
+    /// cross a fair part of a cell.
+    pub fn with_step(self, step: f64) -> Self {
+        Self { step: Some(step), ..self }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        match self.step {
+            Some(step) if !(step > 0.0 && step.is_finite()) => {
+                Err(Error::Options(format!("the step must be positive and finite, not {step}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn speed(&self, cell: usize, point: Vec3, time: f64) -> f64 {
+        self.speed.as_ref().map_or(0.0, |speed| speed(cell, point.into(), time))
+    }
+
+    pub(super) fn velocity(&self, cell: usize, point: Vec3, time: f64) -> Vec3 {
+        self.velocity.as_ref().map_or(Vec3::zeros(), |field| field(cell, point.into(), time).into())
+    }
+}
+
+impl std::fmt::Debug for Motion {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = f.debug_struct("Motion");
+        fields.field("flow", &self.flow).field("delta", &self.delta).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,116 @@
+//! The interface near one cell, as a paraboloid that can be moved.
+
+use nalgebra::{Matrix2, Matrix3};
+
+use crate::geometry::{Frame, Moments, Paraboloid, Polyhedron, Vec3};
+
+/// Pieces whose normals have a smaller cosine than this belong to different sheets.
+const SAME_SHEET: f64 = 0.2;
+/// How far a piece's weight reaches, in local cell sizes.
+const REACH: f64 = 2.0;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Piece {
+    pub point: Vec3,
+    pub normal: Vec3,
+    /// The shape operator ∇n.
+    pub shape: Matrix3<f64>,
+    /// The estimator's κ.
+    pub curvature: f64,
+    /// The area, or far less where the estimate is not to be trusted.
+    pub weight: f64,
+}
+
+impl Piece {
+    /// What this piece counts for at a point.
+    #[inline]
+    pub fn weight_at(&self, point: Vec3, size: f64) -> f64 {
+        let nearness = 1.0 - (self.point - point).norm_squared() / (REACH * size).powi(2);
+        self.weight * nearness.max(0.01).powi(2)
+    }
+
+    /// What this piece counts for at another.
+    #[inline]
+    pub fn weight_for(&self, other: &Self, size: f64) -> f64 {
+        if self.normal.dot(&other.normal) > SAME_SHEET {
+            self.weight_at(other.point, size)
+        } else {
+            0.0
+        }
+    }
+
+    /// How far another piece lies above this one. The chord between two points of a sphere is
+    /// perpendicular to their mean normal, so on a smooth surface this is of third order.
+    #[inline]
+    pub fn gap_to(&self, other: &Self) -> f64 {
+        0.5 * (other.point - self.point).dot(&(self.normal + other.normal))
+    }
+
+    /// Fits the shape operator to the turning of the normals around, so that any estimator serves.
+    pub fn bent<'a>(&self, around: impl Iterator<Item = &'a Self>, size: f64) -> Self {
+        let frame = Frame::new(self.point, self.normal);
+        let (mut spread, mut turn, mut total) = (Matrix2::zeros(), Matrix2::zeros(), self.weight);
+        for other in around {
+            let (weight, arm) =
+                (other.weight_for(self, size), frame.local(other.point).xy() / size);
+            spread += arm * arm.transpose() * weight;
+            turn += frame.components(other.normal).xy() * arm.transpose() * weight;
+            total += weight;
+        }
+        let inverse = (spread / total + Matrix2::identity() * 1e-4).try_inverse();
+        let fitted = inverse.map_or(Matrix2::zeros(), |inverse| turn / total * inverse);
+        // No radius of curvature below a cell can be known.
+        let fitted = (fitted + fitted.transpose()) * (0.5 / size / fitted.norm().max(1.0));
+        let tangents = nalgebra::Matrix3x2::from_columns(&[frame.x, frame.y]);
+        Self { shape: tangents * fitted * tangents.transpose(), ..*self }
+    }
+
+    /// The same surface about its point above or below `point`.
+    pub fn about(&self, point: Vec3) -> Self {
+        let arm = point - self.point;
+        let along = arm - self.normal * arm.dot(&self.normal);
+        let turn = self.shape * along;
+        Self {
+            point: self.point + along - self.normal * (0.5 * turn.dot(&along)),
+            normal: (self.normal + turn).normalize(),
+            ..*self
+        }
+    }
+
+    /// How far a point lies above the surface, along the piece's normal.
+    pub fn height_of(&self, point: Vec3) -> f64 {
+        let arm = point - self.point;
+        arm.dot(&self.normal) + 0.5 * arm.dot(&(self.shape * arm))
+    }
+
+    /// The fraction of a cell below the piece, and the moments of its projection within the cell.
+    pub fn clip(&self, cell: &Polyhedron) -> (f64, Moments) {
+        let frame = Frame::new(self.point - cell.origin, self.normal);
+        let (x, y) = (self.shape * frame.x, self.shape * frame.y);
+        let coefficients =
+            [0.0, 0.0, 0.0, -0.5 * x.dot(&frame.x), -x.dot(&frame.y), -0.5 * y.dot(&frame.y)];
+        let mut moments = Moments::default();
+        let volume = cell.clip_curved(&Paraboloid { frame, coefficients }, &mut moments);
+        (volume / cell.volume, moments)
+    }
+
+    /// Slides the piece along its normal until it cuts off `fraction` of the cell, and centres it on
+    /// the cut. Newton's steps are kept within a bracket.
+    pub fn holding(&self, cell: &Polyhedron, fraction: f64) -> Self {
+        let reach = cell.radius();
+        let slid = |level: f64| Self { point: self.point + self.normal * level, ..*self };
+        let (mut low, mut level, mut high) = (-reach, 0.0, reach);
+        for _ in 0..40 {
+            let (held, moments) = slid(level).clip(cell);
+            let missing = fraction - held;
+            let next = level + missing * cell.volume / moments.area();
+            if missing.abs() <= 1e-3 * fraction.min(1.0 - fraction) && moments.area() > 0.0 {
+                let centroid = moments.centroid_within(2.0 * reach).push(0.0);
+                return slid(next).about(Frame::new(self.point, self.normal).point(centroid));
+            }
+            *(if missing > 0.0 { &mut low } else { &mut high }) = level;
+            level = if low < next && next < high { next } else { 0.5 * (low + high) };
+        }
+        slid(level)
+    }
+}
