@@ -184,10 +184,12 @@ impl Evolution {
             for (cell, site, piece) in pieces() {
                 let sharpest = 2.0 / site.size;
                 let own = (multiplier - piece.curvature).clamp(-sharpest, sharpest);
+                // A speck shrinks by a bounded part of a cell in any step, and need not slow the rest.
+                let own = if curved && !piece.speck { own } else { 0.0 };
                 for time in [0.0, 0.5, 1.0].map(|share| self.time + share * dt) {
                     let speed = self.motion.speed(cell, piece.point, time);
-                    let speed = (speed + if curved { own } else { 0.0 }).abs()
-                        + self.motion.velocity(cell, piece.point, time).norm();
+                    let speed =
+                        (speed + own).abs() + self.motion.velocity(cell, piece.point, time).norm();
                     if !speed.is_finite() {
                         return Err(self.unsound(cell));
                     } else if speed > rate * site.size {

@@ -90,7 +90,14 @@ impl Front {
                 let Some(sign) = speck(mesh, alpha, image, unresolved) else { return piece };
                 let curvature = sign * (mesh.dimension() - 1) as f64 / site.size;
                 let weight = DOUBTED * piece.weight;
-                Piece { point: site.centroid, normal: site.normal, curvature, weight, ..piece }
+                Piece {
+                    point: site.centroid,
+                    normal: site.normal,
+                    curvature,
+                    weight,
+                    speck: true,
+                    ..piece
+                }
             })
             .collect();
 

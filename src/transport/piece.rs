@@ -19,6 +19,8 @@ pub(super) struct Piece {
     pub curvature: f64,
     /// The area, or far less where the estimate is not to be trusted.
     pub weight: f64,
+    /// Whether it is part of a drop or a film that the mesh does not resolve.
+    pub speck: bool,
 }
 
 impl Piece {
