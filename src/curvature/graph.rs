@@ -1,6 +1,7 @@
 //! A surface as a polynomial graph z = f(x, y) in a frame.
 
 use super::{Sample, Status};
+use crate::geometry::lanes::Real;
 use crate::geometry::{Frame, Paraboloid, Vec2, Vec3};
 
 /// The number of monomials up to a degree.
@@ -49,19 +50,18 @@ impl Graph {
     }
 
     /// The cubic and the quartic part at a point.
-    #[inline]
-    pub fn higher_terms(&self, at: Vec2) -> (f64, f64) {
-        let (a, x, y) = (&self.coefficients, at.x, at.y);
-        let (xx, yy) = (x * x, y * y);
+    #[inline(always)]
+    pub fn higher_terms<T: Real>(&self, [x, y]: [T; 2]) -> (T, T) {
+        let (a, xx, xy, yy) = (&self.coefficients, x * x, x * y, y * y);
         (
-            xx * (a[6] * x + a[7] * y) + yy * (a[8] * x + a[9] * y),
-            xx * (a[10] * xx + a[11] * x * y + a[12] * yy) + yy * (a[13] * x * y + a[14] * yy),
+            xx * (x * a[6] + y * a[7]) + yy * (x * a[8] + y * a[9]),
+            xx * (xx * a[10] + xy * a[11] + yy * a[12]) + yy * (xy * a[13] + yy * a[14]),
         )
     }
 
     #[inline]
     pub fn height(&self, at: Vec2) -> f64 {
-        let (cubic, quartic) = self.higher_terms(at);
+        let (cubic, quartic) = self.higher_terms([at.x, at.y]);
         self.paraboloid().height(at.x, at.y) + cubic + quartic
     }
 

@@ -10,12 +10,15 @@
 //! is a polygon plus or minus conic segments. No cap is built and no connectivity is needed. The sum
 //! is continuous in its inputs: where rounding makes the topology doubtful, q is near zero.
 
+use fearless_simd::{Level, dispatch};
 use nalgebra::Matrix2;
 use smallvec::SmallVec;
 
+use super::clip_resolved::clip_block;
 use super::conic_segment::{Segment, Shape};
 use super::faces::edges;
-use super::{Moments, Paraboloid, PatchSink, PerVertex, Polyhedron, Vec2, Vec3};
+use super::lanes::LANES;
+use super::{Moments, Paraboloid, PatchSink, Polyhedron, Vec2, Vec3};
 
 /// A polyhedron's part below a paraboloid.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,44 +50,34 @@ impl Polyhedron {
 
     /// The volume below a paraboloid given relative to the origin. The patch goes to `sink`.
     pub(crate) fn clip_curved(&self, surface: &Paraboloid, sink: &mut impl PatchSink) -> f64 {
-        let local: PerVertex<Vec3> =
-            self.vertices.iter().map(|&v| surface.frame.local(v)).collect();
-        let nodes: PerVertex<Node> =
-            local.iter().map(|v| Node { at: v.xy(), q: v.z - surface.height(v.x, v.y) }).collect();
+        let mut volume = 0.0;
+        for (block, rows) in self.blocks.iter().enumerate() {
+            let (easy, mut hard) = dispatch!(Level::new(), simd => clip_block(simd, &self.vertices, rows, surface, sink));
+            volume += easy;
+            while let Some(face) =
+                self.face(LANES * block + hard.trailing_zeros() as usize).filter(|_| hard != 0)
+            {
+                volume += self.clip_face(face, surface, sink);
+                hard &= hard - 1;
+            }
+        }
+        // Within rounding of full is full.
+        if volume > (1.0 - 1e-14) * self.volume { self.volume } else { volume.max(0.0) }
+    }
+
+    /// The integral of min(q, 0) over any face.
+    fn clip_face(&self, face: &[u32], surface: &Paraboloid, sink: &mut impl PatchSink) -> f64 {
+        let local = |vertex: u32| surface.frame.local(self.vertices[vertex as usize]);
+        let (apex, mut outline) = (local(face[0]), Outline::new());
+        let (mut previous, mut normal) = (Vec3::zeros(), Vec3::zeros());
+        for point in face.iter().map(|&vertex| local(vertex)) {
+            outline.push(Node { at: point.xy(), q: point.z - surface.height(point.x, point.y) });
+            normal += std::mem::replace(&mut previous, point - apex).cross(&(point - apex));
+        }
         let [_, a1, a2, a3, a4, a5] = surface.coefficients;
         let quadratic = Quadratic(-Matrix2::new(a3, 0.5 * a4, 0.5 * a4, a5));
-        // Inside the cell q stays within these of a mean of its values at the vertices.
-        let (lowest, highest) = quadratic.eigenvalue_bounds();
-        let centre = surface.frame.local(Vec3::zeros()).xy();
-        let reach = nodes.iter().map(|node| (node.at - centre).norm_squared()).fold(0.0, f64::max);
-        let (dip, rise) = (highest.max(0.0) * reach, lowest.min(0.0) * reach);
-        if nodes.iter().all(|node| node.q < rise) {
-            return self.volume;
-        }
-
-        let mut volume = 0.0;
-        let mut outline = Outline::new();
-        for face in self.faces() {
-            let corners = face.iter().map(|&vertex| nodes[vertex as usize]);
-            if corners.clone().all(|node| node.q > dip) {
-                continue;
-            }
-            outline.clear();
-            outline.extend(corners);
-            if outline.iter().all(|node| node.q < rise) {
-                let fan = outline[1..].windows(2);
-                volume += fan.map(|p| quadratic.integral(outline[0], p[0], p[1])).sum::<f64>();
-                continue;
-            }
-            let apex = local[face[0] as usize];
-            let normal: Vec3 = face[1..]
-                .windows(2)
-                .map(|p| (local[p[0] as usize] - apex).cross(&(local[p[1] as usize] - apex)))
-                .sum();
-            let slope = -normal.z * Vec2::new(a1, a2) - normal.xy();
-            volume += Face { quadratic, tilt: normal.z, slope }.integrate(&outline, sink);
-        }
-        volume.clamp(0.0, self.volume)
+        let slope = -normal.z * Vec2::new(a1, a2) - normal.xy();
+        Face { quadratic, tilt: normal.z, slope }.integrate(&outline, sink)
     }
 }
 
@@ -95,7 +88,7 @@ struct Node {
     q: f64,
 }
 
-type Outline = SmallVec<[Node; 32]>;
+type Outline = SmallVec<[Node; 16]>;
 
 /// The quadratic part Q of q, which all faces share.
 #[derive(Clone, Copy)]
@@ -105,13 +98,6 @@ impl Quadratic {
     #[inline]
     fn of(&self, vector: Vec2) -> f64 {
         vector.dot(&(self.0 * vector))
-    }
-
-    /// Gershgorin's bounds.
-    #[inline]
-    fn eigenvalue_bounds(&self) -> (f64, f64) {
-        let (q, spread) = (&self.0, self.0.m12.abs());
-        (q.m11.min(q.m22) - spread, q.m11.max(q.m22) + spread)
     }
 
     /// The integral of q over a signed triangle.
@@ -222,16 +208,24 @@ impl Face {
         // The patch's outline is the whole outline of the face's submerged part, less its share of
         // the cell's edges. Taking that share from the unsplit edges keeps it equal to the
         // neighbouring face's, even when an edge lies in the surface.
-        self.quadratic.walk(outline, |from, to| sink.chord(from.at, to.at), |_, _| {});
+        self.quadratic.walk(
+            outline,
+            |from, to| sink.chord(from.at.into(), to.at.into()),
+            |_, _| {},
+        );
         let mut sum = 0.0;
-        for half in &self.split(outline, axis) {
-            for quadrant in &self.split(half, Vec2::new(-axis.y, axis.x)) {
+        let (mut halves, mut quadrants) =
+            ([Outline::new(), Outline::new()], [Outline::new(), Outline::new()]);
+        for half in
+            self.split(outline, axis, &mut halves).into_iter().filter(|half| !half.is_empty())
+        {
+            for quadrant in self.split(half, Vec2::new(-axis.y, axis.x), &mut quadrants) {
                 let mut crossings = SmallVec::<[(Vec2, bool); 32]>::new();
                 self.quadratic.walk(
                     quadrant,
                     |from, to| {
                         sum += self.quadratic.integral(quadrant[0], from, to);
-                        sink.chord(to.at, from.at);
+                        sink.chord(to.at.into(), from.at.into());
                     },
                     |at, enters| crossings.push((at, enters)),
                 );
@@ -246,11 +240,21 @@ impl Face {
     }
 
     /// The parts of an outline where q falls along `axis`, and where it does not.
-    fn split(&self, outline: &[Node], axis: Vec2) -> [Outline; 2] {
-        let mut parts = [Outline::new(), Outline::new()];
+    #[inline]
+    fn split<'a>(
+        &self,
+        outline: &'a [Node],
+        axis: Vec2,
+        parts: &'a mut [Outline; 2],
+    ) -> [&'a [Node]; 2] {
         // Along a parabolic cylinder the rate is all rounding. Formed once as an affine function, it
         // still cuts along one line, without which the parts would not add up to the whole.
         let (rate, growth) = (self.slope.dot(&axis), self.quadratic.0 * axis * (2.0 * self.tilt));
+        let falling = outline.iter().filter(|node| rate + growth.dot(&node.at) < 0.0).count();
+        if falling == 0 || falling == outline.len() {
+            return [outline, &[]];
+        }
+        parts.iter_mut().for_each(Outline::clear);
         for (from, to) in edges(outline) {
             let [start, end] = [from, to].map(|node| rate + growth.dot(&node.at));
             if (start < 0.0) != (end < 0.0) {
@@ -259,7 +263,7 @@ impl Face {
             }
             parts[usize::from(end < 0.0)].push(to);
         }
-        parts
+        [&parts[0], &parts[1]]
     }
 
     /// What the arc from `exit` to `entry` adds to a fan of triangles about `apex`. An arc that
@@ -289,13 +293,13 @@ impl Face {
             }
         }
         let segment = Segment {
-            middle,
-            half_chord,
-            bulge: Vec2::new(-turn.y, turn.x) * r,
+            middle: middle.into(),
+            half_chord: half_chord.into(),
+            bulge: [-turn.y * r, turn.x * r],
             jacobian: r * a,
             shape: Shape::new((r * r * self.quadratic.0.determinant()).max(-0.25)),
         };
-        sink.chord(entry, exit);
+        sink.chord(entry.into(), exit.into());
         sink.segment(&segment);
         let on_surface = |at: Vec2| Node { at, q: 0.0 };
         self.quadratic.integral(apex, on_surface(exit), on_surface(entry))

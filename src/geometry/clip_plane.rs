@@ -1,36 +1,51 @@
 //! The volume and the centroid of a polyhedron below a plane.
 
-use super::closed_form::{Cuboid, Tetrahedron, sort3};
-use super::faces::edges;
-use super::{PerVertex, Plane, Polyhedron, Vec3};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
 
-/// A triangle of the cell's surface, seen along a plane's normal.
+use super::closed_form::{Cuboid, Tetrahedron};
+use super::faces::edges;
+use super::lanes::{Vectors, gather};
+use super::{Plane, Polyhedron, Vec3};
+
+/// A triangle of the cell's surface in each lane, seen along a plane's normal.
 #[derive(Clone, Copy)]
-pub(super) struct Facet {
+pub(super) struct Facets<S: Simd> {
     /// The heights of its vertices, ascending.
-    heights: [f64; 3],
+    pub heights: [f64x8<S>; 3],
     /// Its area projected on the plane, positive where it faces down.
-    area: f64,
+    area: f64x8<S>,
 }
 
-impl Facet {
-    /// This facet's share of the volume below `level`, which is its area times the mean of
+impl<S: Simd> Facets<S> {
+    #[inline(always)]
+    pub fn new([a, b, c]: [Vectors<S>; 3], normal: Vec3) -> Self {
+        let area = c.minus(a).cross(b.minus(a)).along(0.5 * normal);
+        let (a, b, c) = (a.along(normal), b.along(normal), c.along(normal));
+        let (low, high) = (a.min(b), a.max(b));
+        Self { heights: [low.min(c), high.min(c).max(low), high.max(c)], area }
+    }
+
+    /// Each facet's share of the volume below `level`, which is its area times the mean of
     /// max(level − height, 0), as a cubic in the rise above `level`. The cubic holds up to the next
     /// vertex on either side.
-    #[inline]
-    pub fn volume_near(&self, level: f64) -> [f64; 4] {
+    #[inline(always)]
+    pub fn volume_near(&self, level: f64) -> [f64x8<S>; 4] {
         let [a, b, c] = self.heights;
-        let (submerged, depth) = if level < b { (0.0, level - a) } else { (1.0, level - c) };
-        let spread = if level < b { b - a } else { b - c } * (c - a);
-        let cut = a <= level && level < c;
-        let tip = if cut && spread.abs() > 1e-290 { 1.0 / (3.0 * spread) } else { 0.0 };
+        let (zero, shallow) = (f64x8::splat(a.simd, 0.0), b.simd_gt(level));
+        let (submerged, end) = (shallow.select(zero, self.area), shallow.select(a, c));
+        let (depth, spread) = (-end + level, (b - end) * (c - a));
+        let cut = a.simd_le(level) & c.simd_gt(level) & spread.abs().simd_gt(1e-290);
+        let tip = cut.select(self.area / spread, zero);
         [
-            submerged * (level - (a + b + c) * (1.0 / 3.0)) + tip * depth * depth * depth,
-            submerged + 3.0 * tip * depth * depth,
-            3.0 * tip * depth,
-            tip,
+            submerged.mul_add(
+                (a + b + c).mul_add(-1.0 / 3.0, level),
+                tip * depth * (depth * depth * (1.0 / 3.0)),
+            ),
+            (tip * depth).mul_add(depth, submerged),
+            tip * depth,
+            tip * (1.0 / 3.0),
         ]
-        .map(|term| term * self.area)
     }
 }
 
@@ -50,7 +65,7 @@ impl Polyhedron {
             self.vertices.iter().min_by(|a, b| plane.height(a).total_cmp(&plane.height(b)))?;
         let apex = lowest - plane.normal * plane.height(lowest).max(-2.0 * self.radius());
         let (mut volume, mut moment) = (0.0, Vec3::zeros());
-        let mut part = PerVertex::new();
+        let mut part = smallvec::SmallVec::<[Vec3; 32]>::new();
         for face in self.faces() {
             part.clear();
             for (from, to) in edges(face) {
@@ -85,40 +100,33 @@ impl Polyhedron {
     }
 
     fn fraction_by_facets(&self, plane: &Plane) -> f64 {
-        let heights = self.heights(plane.normal);
-        if heights.iter().all(|&height| height <= plane.offset) {
-            return 1.0;
-        }
-        let mut volume = 0.0;
-        self.for_each_facet(plane.normal, &heights, |facet| {
-            volume += facet.volume_near(plane.offset)[0];
-        });
-        (volume / self.volume).clamp(0.0, 1.0)
+        dispatch!(Level::new(), simd => {
+            let (mut volume, mut top) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, f64::MIN));
+            self.for_each_fan(simd, #[inline(always)] |point| point, #[inline(always)] |triangles| {
+                let facets = Facets::new(triangles, plane.normal);
+                (volume, top) = (volume + facets.volume_near(plane.offset)[0], top.max(facets.heights[2]));
+            });
+            let dry = top.simd_gt(plane.offset).to_bitmask() != 0;
+            if dry { (volume.reduce_sum() / self.volume).clamp(0.0, 1.0) } else { 1.0 }
+        })
     }
 
-    #[inline]
-    pub(super) fn heights(&self, normal: Vec3) -> PerVertex<f64> {
-        self.vertices.iter().map(|vertex| normal.dot(vertex)).collect()
-    }
-
-    /// Visits the fan of each face. Areas are signed, so a face need not be convex.
-    #[inline]
-    pub(super) fn for_each_facet(
+    /// Visits the triangles of the faces' fans, one face a lane, with each vertex passed through
+    /// `map`. Their areas are signed, so a face need not be convex.
+    #[inline(always)]
+    pub(super) fn for_each_fan<S: Simd>(
         &self,
-        normal: Vec3,
-        heights: &[f64],
-        mut visit: impl FnMut(Facet),
+        simd: S,
+        map: impl Fn(Vectors<S>) -> Vectors<S>,
+        mut visit: impl FnMut([Vectors<S>; 3]),
     ) {
-        for face in self.faces() {
-            let a = face[0] as usize;
-            for pair in face[1..].windows(2) {
-                let (b, c) = (pair[0] as usize, pair[1] as usize);
-                let (ab, ac) =
-                    (self.vertices[b] - self.vertices[a], self.vertices[c] - self.vertices[a]);
-                visit(Facet {
-                    heights: sort3(heights[a], heights[b], heights[c]),
-                    area: 0.5 * normal.dot(&ac.cross(&ab)),
-                });
+        for rows in self.blocks.iter() {
+            let apex = map(gather(simd, &self.vertices, &rows[0]));
+            let mut from = map(gather(simd, &self.vertices, &rows[1]));
+            for row in &rows[2..] {
+                let to = map(gather(simd, &self.vertices, row));
+                visit([apex, from, to]);
+                from = to;
             }
         }
     }

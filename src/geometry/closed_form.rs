@@ -13,18 +13,36 @@ fn ordered(a: f64, b: f64) -> (f64, f64) {
 }
 
 #[inline]
-pub(super) fn sort3(a: f64, b: f64, c: f64) -> [f64; 3] {
+fn sort3(a: f64, b: f64, c: f64) -> [f64; 3] {
     let (a, b) = ordered(a, b);
     let (b, c) = ordered(b, c);
     let (a, b) = ordered(a, b);
     [a, b, c]
 }
 
+/// Chooses without a branch: which case holds is as good as random from one call to the next.
+#[inline]
+fn pick<T>(condition: bool, yes: T, no: T) -> T {
+    std::hint::select_unpredictable(condition, yes, no)
+}
+
 /// The root of u − u³/(3p) = c that goes to zero with c.
+///
+/// That is 2√p sin(⅓ asin x) with x = 3c/(2√p), and the sine is ½ − y P with y = √(1 − |x|) and
+/// P² (6 − 4yP) = 1. A quartic gives P to 1e-4, and two of Newton's steps to rounding.
 #[inline]
 fn small_cubic_root(p: f64, c: f64) -> f64 {
     let span = 2.0 * p.sqrt();
-    if span > 0.0 { span * ((3.0 * c / span).clamp(-1.0, 1.0).asin() / 3.0).sin() } else { 0.0 }
+    let y = ordered(0.0, 1.0 - (3.0 * c / span).abs()).1.sqrt();
+    let square = y * y;
+    let mut root = 0.408_286_35
+        + 0.053_810_49 * y
+        + square * (0.031_311_43 - 0.020_675_56 * y + 0.027_208_36 * square);
+    for _ in 0..2 {
+        let scaled = y * root;
+        root -= (root * root * (6.0 - 4.0 * scaled) - 1.0) / (12.0 * root * (1.0 - scaled));
+    }
+    pick(span > 0.0, (span * (0.5 - y * root)).copysign(c), 0.0)
 }
 
 /// A tetrahedron seen along a normal: the heights of its vertices, ascending.
@@ -44,19 +62,13 @@ impl Tetrahedron {
     pub fn fraction(&self, level: f64) -> f64 {
         let [a, b, c, d] = self.0;
         let (p, q, r, s) = (level - a, level - b, c - level, d - level);
-        if p <= 0.0 {
-            0.0
-        } else if s <= 0.0 {
-            1.0
-        } else if q <= 0.0 {
-            p * p * p / ((b - a) * (c - a) * (d - a))
-        } else if r <= 0.0 {
-            1.0 - s * s * s / ((d - a) * (d - b) * (d - c))
-        } else {
-            let pq = p * q;
-            let below = pq * (pq + (p + q) * (r + s)) + (p * p + pq + q * q) * r * s;
-            (below / ((c - a) * (d - a) * (c - b) * (d - b))).min(1.0)
-        }
+        let pq = p * q;
+        let middle = pq * (pq + (p + q) * (r + s)) + (p * p + pq + q * q) * r * s;
+        let (bottom, top) = ((b - a) * (c - a), (d - b) * (d - c));
+        let (low, high) = (q <= 0.0, r <= 0.0);
+        let above = pick(low, p * p * p, pick(high, top * (d - a) - s * s * s, middle));
+        let below = pick(low, bottom, pick(high, top, (c - a) * (c - b) * (d - b))) * (d - a);
+        pick(p <= 0.0, 0.0, pick(s <= 0.0, 1.0, ordered(ordered(0.0, above / below).1, 1.0).0))
     }
 
     #[inline]
@@ -91,16 +103,17 @@ impl Cuboid {
     pub fn fraction(&self, level: f64) -> f64 {
         let [a, b, c] = self.0;
         // The lower half, measured from the lowest corner; the upper half is its mirror image.
-        let t = (0.5 * (a + b + c) - level.abs()).max(0.0);
-        let cube = |x: f64| if x > 0.0 { x * x * x } else { 0.0 };
-        let half = if t >= a + b {
-            (t - 0.5 * (a + b)) / c
-        } else {
-            let corners = (cube(a - t) - cube(t - b) - cube(t - c)) / a.max(f64::MIN_POSITIVE);
-            let wedge = 3.0 * t * (t - a) + a * a;
-            (if t < a { cube(t) / a } else { wedge + corners }) / (6.0 * b * c)
-        };
-        if level > 0.0 { 1.0 - half } else { half }
+        let positive = |x: f64| ordered(x, 0.0).1;
+        let t = positive(0.5 * (a + b + c) - level.abs());
+        let cube = |x: f64| positive(x) * x * x;
+        // With a = 0 the first case cannot hold, and nothing is divided by a.
+        let sliver = pick(a > 0.0, a, 1.0);
+        let wedge =
+            sliver * (3.0 * t * (t - a) + a * a) - pick(a > 0.0, cube(t - b) + cube(t - c), 0.0);
+        let (corner, slab) = (t < a, t >= a + b);
+        let half = pick(slab, t - 0.5 * (a + b), pick(corner, t * t * t, wedge))
+            / pick(slab, c, 6.0 * sliver * b * c);
+        pick(level > 0.0, 1.0 - half, half)
     }
 
     #[inline]
@@ -121,6 +134,6 @@ impl Cuboid {
             let p = a * b - 0.25 * overlap * overlap;
             middle - small_cubic_root(p, (0.5 - half) * a * b * c / p)
         };
-        if fraction > 0.5 { middle - t } else { t - middle }
+        (middle - t).copysign(fraction - 0.5)
     }
 }

@@ -10,28 +10,35 @@
 //! so the region is |s| < 1, 0 < t < g(s) with g + λg² = 1 − s², and every integral over it is a
 //! function of λ alone: positive for an ellipse, zero for a parabola, down to −1/4 for a hyperbola.
 
-use super::Vec2;
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
+
+use super::lanes::Real;
 
 /// The points m + s e + t w between a chord and its arc.
-pub(crate) struct Segment {
-    pub middle: Vec2,
-    pub half_chord: Vec2,
-    pub bulge: Vec2,
+pub(crate) struct Segment<T> {
+    pub middle: [T; 2],
+    pub half_chord: [T; 2],
+    pub bulge: [T; 2],
     /// e × w, the signed area element.
-    pub jacobian: f64,
-    pub shape: Shape,
+    pub jacobian: T,
+    pub shape: Shape<T>,
 }
 
 /// Integrals over the region in (s, t). Those odd in s vanish.
-pub(crate) struct Shape {
-    pub one: f64,
-    pub t: f64,
-    pub tt: f64,
-    pub ss: f64,
+pub(crate) struct Shape<T> {
+    pub one: T,
+    pub t: T,
+    pub tt: T,
+    pub ss: T,
     /// Of q / a.
-    pub q: f64,
+    pub q: T,
 }
 
+/// Each series runs until (4λ)ᵏ is below rounding. Beyond the second limit on |λ|, the closed form
+/// no longer cancels.
+const LIMITS: (f64, f64) = (0.003, 0.06);
+const FEW: usize = 8;
 const TERMS: usize = 26;
 
 /// The coefficients of (−λ)ᵏ in ∫ s² g ds and ∫ g³ ds. With the Catalan numbers Cₖ and
@@ -56,28 +63,60 @@ const SERIES: [[f64; 2]; TERMS] = {
     series
 };
 
-impl Shape {
-    #[inline]
-    pub fn new(lambda: f64) -> Self {
-        let sum = |terms: &[[f64; 2]]| {
-            terms.iter().rev().fold([0.0; 2], |s, c| [c[0] - lambda * s[0], c[1] - lambda * s[1]])
-        };
-        // Each series runs until (4λ)ᵏ is below rounding; beyond, the closed form no longer cancels.
-        let [ss, g3] = match lambda.abs() {
-            ..0.003 => sum(&SERIES[..8]),
-            ..0.06 => sum(&SERIES),
-            _ => closed_form(lambda),
-        };
-        // From integrating g + λg² = 1 − s², and the same times g.
-        let g2 = (4.0 / 3.0 - ss - lambda * g3) / (1.0 + lambda);
+impl<T: Real> Shape<T> {
+    /// From ∫ s² g ds and ∫ g³ ds, by integrating g + λg² = 1 − s², and the same times g.
+    #[inline(always)]
+    fn complete(lambda: T, [ss, g3]: [T; 2]) -> Self {
+        let g2 = ((ss + lambda * g3) * -1.0 + 4.0 / 3.0) / (lambda + 1.0);
         Self {
-            one: 4.0 / 3.0 - lambda * g2,
-            t: 0.5 * g2,
+            one: lambda * g2 * -1.0 + 4.0 / 3.0,
+            t: g2 * 0.5,
             tt: g3 * (1.0 / 3.0),
             ss,
-            q: -0.5 * g2 - (2.0 / 3.0) * lambda * g3,
+            q: g2 * -0.5 - lambda * g3 * (2.0 / 3.0),
         }
     }
+}
+
+impl Shape<f64> {
+    #[inline]
+    pub fn new(lambda: f64) -> Self {
+        let integrals = match lambda.abs() {
+            size if size < LIMITS.0 => series::<f64, FEW>(lambda),
+            size if size < LIMITS.1 => series::<f64, TERMS>(lambda),
+            _ => closed_form(lambda),
+        };
+        Self::complete(lambda, integrals)
+    }
+}
+
+impl<S: Simd> Shape<f64x8<S>> {
+    #[inline(always)]
+    pub fn of_lanes(lambda: f64x8<S>) -> Self {
+        if lambda.abs().simd_ge(LIMITS.0).to_bitmask() == 0 {
+            return Self::complete(lambda, series::<_, FEW>(lambda));
+        }
+        let [mut ss, mut g3] = series::<_, TERMS>(lambda);
+        let mut beyond = lambda.abs().simd_ge(LIMITS.1).to_bitmask();
+        while beyond != 0 {
+            let lane = beyond.trailing_zeros() as usize;
+            [ss[lane], g3[lane]] = closed_form(lambda[lane]);
+            beyond &= beyond - 1;
+        }
+        Self::complete(lambda, [ss, g3])
+    }
+}
+
+/// The first `N` terms of both series: by Horner's rule in λ², which halves its chain of waits.
+#[inline(always)]
+fn series<T: Real, const N: usize>(lambda: T) -> [T; 2] {
+    let (square, mut sums) = (lambda * lambda, [lambda * 0.0; 2]);
+    for pair in SERIES[..N].as_chunks::<2>().0.iter().rev() {
+        for which in 0..2 {
+            sums[which] = sums[which] * square + (lambda * -pair[1][which] + pair[0][which]);
+        }
+    }
+    sums
 }
 
 /// ∫ s² g ds and ∫ g³ ds, with g = (√(1 + 4λ(1 − s²)) − 1) / (2λ).

@@ -1,6 +1,10 @@
 //! The fraction of a cell below a plane, with its derivatives by the plane's position.
 
-use super::{Frame, Polyhedron, Vec2, Vec3};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
+
+use super::lanes::{Vectors, perp};
+use super::{Frame, Moments, PatchSink, Polyhedron, Vec2, Vec3};
 
 /// A cell cut by the plane z = 0 of a frame. Raising that plane to z = c + s · (x, y) adds
 /// c `area` + s · `moment` to the fraction, to first order.
@@ -68,48 +72,68 @@ impl Cut {
 
 impl Polyhedron {
     /// The cut by a frame's xy plane, with the frame given relative to the origin.
-    ///
-    /// The volume is Σ ∫ min(z, 0) dx dy over the triangles of the faces' fans. `local` is a buffer.
     #[inline]
-    pub(crate) fn cut(&self, frame: &Frame, local: &mut Vec<Vec3>) -> Cut {
-        let level = frame.z.dot(&frame.origin);
-        let submerged = self.vertices.iter().filter(|vertex| frame.z.dot(vertex) < level).count();
-        if submerged == 0 || submerged == self.vertices.len() {
-            return Cut::whole(submerged > 0);
-        }
-        local.clear();
-        local.extend(self.vertices.iter().map(|&vertex| frame.local(vertex)));
-        let local = local.as_slice();
-        let (mut volume, mut area, mut moment) = (0.0, 0.0, Vec2::zeros());
-        for face in self.faces() {
-            let a = &local[face[0] as usize];
-            for pair in face[1..].windows(2) {
-                let (b, c) = (&local[pair[0] as usize], &local[pair[1] as usize]);
-                let [wet_a, wet_b, wet_c] = [a.z < 0.0, b.z < 0.0, c.z < 0.0];
-                let wet = u8::from(wet_a) + u8::from(wet_b) + u8::from(wet_c);
-                if wet == 0 {
-                    continue;
+    pub(crate) fn cut(&self, frame: &Frame) -> Cut {
+        dispatch!(Level::new(), simd => {
+            let mut sums = [f64x8::splat(simd, 0.0); 4];
+            self.for_each_fan(simd, #[inline(always)] |point| point.in_frame(frame), #[inline(always)] |triangles| {
+                let Slice { volume, from, to } = Slice::new(triangles);
+                let sector = perp(from, to);
+                for (sum, term) in sums.iter_mut().zip([volume, sector, (from[0] + to[0]) * sector, (from[1] + to[1]) * sector]) {
+                    *sum += term;
                 }
-                let shadow = (b - a).xy().perp(&(c - a).xy());
-                volume += f64::from(wet / 2) * shadow * (a.z + b.z + c.z);
-                if wet == 3 {
-                    continue;
-                }
-                // One vertex is alone on its side: its tip is the wet part, or the dry one.
-                let first = usize::from(wet_b != wet_c) * (1 + usize::from(wet_a != wet_c));
-                let cycle = [a, b, c, a, b];
-                let (tip, b, c) = (cycle[first], cycle[first + 1], cycle[first + 2]);
-                let (s, t) = (tip.z / (tip.z - b.z), tip.z / (tip.z - c.z));
-                let (p, q) = (tip.xy() + (b - tip).xy() * s, tip.xy() + (c - tip).xy() * t);
-                let sign = 3.0 - 2.0 * f64::from(wet);
-                let sector = sign * q.perp(&p);
-                volume += sign * shadow * s * t * tip.z;
-                area += sector;
-                moment += (p + q) * sector;
-            }
+            });
+            let ([volume, area, x, y], scale) = (sums, 1.0 / (6.0 * self.volume));
+            let moment = Vec2::new(x.reduce_sum(), y.reduce_sum()) * scale;
+            Cut { fraction: volume.reduce_sum() * scale, area: 3.0 * area.reduce_sum() * scale, moment }
+        })
+    }
+
+    /// The moments of the same cut's polygon.
+    #[inline]
+    pub(crate) fn section_moments(&self, frame: &Frame) -> Moments {
+        let mut moments = Moments::default();
+        dispatch!(Level::new(), simd => {
+            self.for_each_fan(simd, #[inline(always)] |point| point.in_frame(frame), #[inline(always)] |triangles| {
+                let Slice { from, to, .. } = Slice::new(triangles);
+                moments.chord(from, to);
+            });
+        });
+        moments
+    }
+}
+
+/// What the plane z = 0 cuts from a triangle of a cell's surface, in each lane.
+struct Slice<S: Simd> {
+    /// Six times ∫ min(z, 0) dx dy.
+    volume: f64x8<S>,
+    /// Its piece of the section's outline; of no length where it is not cut.
+    from: [f64x8<S>; 2],
+    to: [f64x8<S>; 2],
+}
+
+impl<S: Simd> Slice<S> {
+    #[inline(always)]
+    fn new([a, b, c]: [Vectors<S>; 3]) -> Self {
+        let zero = f64x8::splat(a.z.simd, 0.0);
+        let (wet_a, wet_b, wet_c) = (a.z.simd_lt(zero), b.z.simd_lt(zero), c.z.simd_lt(zero));
+        let (mostly_wet, cut) =
+            ((wet_a & wet_b) | (wet_c & (wet_a ^ wet_b)), (wet_a ^ wet_b) | (wet_a ^ wet_c));
+        // One vertex is alone on its side: its tip is the wet part, or the dry one.
+        let (a_alone, b_alone) = (!(wet_b ^ wet_c), !(wet_a ^ wet_c));
+        let tip = a.or_else(a_alone, b.or_else(b_alone, c));
+        let next = b.or_else(a_alone, c.or_else(b_alone, a)).minus(tip);
+        let last = c.or_else(a_alone, a.or_else(b_alone, b)).minus(tip);
+        let (s, t) = (cut.select(-tip.z / next.z, zero), cut.select(-tip.z / last.z, zero));
+        let p = [next.x.mul_add(s, tip.x), next.y.mul_add(s, tip.y)];
+        let q = [last.x.mul_add(t, tip.x), last.y.mul_add(t, tip.y)];
+        let corner = s * t * tip.z;
+        Self {
+            volume: perp([next.x, next.y], [last.x, last.y])
+                * mostly_wet.select(a.z + b.z + c.z - corner, corner),
+            from: [mostly_wet.select(p[0], q[0]), mostly_wet.select(p[1], q[1])],
+            to: [mostly_wet.select(q[0], p[0]), mostly_wet.select(q[1], p[1])],
         }
-        let scale = 1.0 / (6.0 * self.volume);
-        Cut { fraction: volume * scale, area: 3.0 * area * scale, moment: moment * scale }
     }
 }
 
@@ -136,7 +160,7 @@ mod tests {
             cell.load_cuboid(Vec3::zeros(), sides.into());
             let fraction = cell.fraction_below(&Plane { normal, offset: normal.dot(&frame.origin) });
             let [area, x, y, ..] = cell.section_moments(&frame).0.map(|m| m / cell.volume);
-            for cut in [cell.cut(&frame, &mut Vec::new()), Cut::of_cuboid(&frame, Vec3::zeros(), sides.into())] {
+            for cut in [cell.cut(&frame), Cut::of_cuboid(&frame, Vec3::zeros(), sides.into())] {
                 prop_assert!((cut.fraction - fraction).abs() + (cut.area - area).abs() < 1e-13);
                 prop_assert!((cut.moment - Vec2::new(x, y)).norm() < 1e-13);
             }

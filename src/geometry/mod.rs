@@ -14,11 +14,13 @@
 // to and from the caller's coordinates.
 mod clip_paraboloid;
 mod clip_plane;
+mod clip_resolved;
 mod closed_form;
 mod conic_segment;
 mod cut;
 pub(crate) mod faces;
 mod frame;
+pub(crate) mod lanes;
 mod moments;
 mod place_plane;
 mod polyhedron;
@@ -38,9 +40,6 @@ pub(crate) use polyhedron::{Form, Survey};
 
 pub(crate) type Vec2 = nalgebra::Vector2<f64>;
 pub(crate) type Vec3 = nalgebra::Vector3<f64>;
-
-/// One value for each vertex of a cell: on the stack for any usual cell, and without a limit.
-type PerVertex<T> = smallvec::SmallVec<[T; 128]>;
 
 /// Goes linearly from 0 to 1 as `value` goes from the first limit to the second.
 #[inline]

@@ -1,21 +1,22 @@
 //! Integrals over a patch of surface, projected on the xy plane of its frame.
 
+use super::lanes::{Real, perp};
 use super::{Segment, Vec2};
 
 /// Receives the outline of a projected patch, piece by piece and in any order (Green's theorem).
 pub(crate) trait PatchSink {
     /// A straight piece of the outline, with the patch on its left.
-    fn chord(&mut self, from: Vec2, to: Vec2);
+    fn chord<T: Real>(&mut self, from: [T; 2], to: [T; 2]);
     /// The sliver between a chord and the true, curved outline.
-    fn segment(&mut self, segment: &Segment);
+    fn segment<T: Real>(&mut self, segment: &Segment<T>);
 }
 
 /// For callers that want the volume alone.
 impl PatchSink for () {
-    #[inline]
-    fn chord(&mut self, _: Vec2, _: Vec2) {}
-    #[inline]
-    fn segment(&mut self, _: &Segment) {}
+    #[inline(always)]
+    fn chord<T: Real>(&mut self, _: [T; 2], _: [T; 2]) {}
+    #[inline(always)]
+    fn segment<T: Real>(&mut self, _: &Segment<T>) {}
 }
 
 /// The integrals of 1, x, y, x², xy and y².
@@ -36,40 +37,43 @@ impl Moments {
         if centroid.norm_squared() <= reach * reach { centroid } else { Vec2::zeros() }
     }
 
-    #[inline]
-    fn add(&mut self, scale: f64, terms: [f64; 6]) {
-        self.0 = std::array::from_fn(|k| self.0[k] + scale * terms[k]);
+    #[inline(always)]
+    fn add<T: Real>(&mut self, scale: T, terms: [T; 6]) {
+        for (moment, term) in self.0.iter_mut().zip(terms) {
+            *moment += (scale * term).total();
+        }
     }
 }
 
 impl PatchSink for Moments {
     /// The triangle between the origin and the chord.
-    #[inline]
-    fn chord(&mut self, p: Vec2, q: Vec2) {
-        let sum = p + q;
-        self.add(
-            p.perp(&q),
-            [
-                0.5,
-                sum.x * (1.0 / 6.0),
-                sum.y * (1.0 / 6.0),
-                (sum.x * sum.x - p.x * q.x) * (1.0 / 12.0),
-                (sum.x * sum.y + p.x * p.y + q.x * q.y) * (1.0 / 24.0),
-                (sum.y * sum.y - p.y * q.y) * (1.0 / 12.0),
-            ],
-        );
+    #[inline(always)]
+    fn chord<T: Real>(&mut self, p: [T; 2], q: [T; 2]) {
+        let (x, y) = (p[0] + q[0], p[1] + q[1]);
+        let terms = [
+            x * 0.0 + 0.5,
+            x * (1.0 / 6.0),
+            y * (1.0 / 6.0),
+            (x * x - p[0] * q[0]) * (1.0 / 12.0),
+            (x * y + p[0] * p[1] + q[0] * q[1]) * (1.0 / 24.0),
+            (y * y - p[1] * q[1]) * (1.0 / 12.0),
+        ];
+        self.add(perp(p, q), terms);
     }
 
-    #[inline]
-    fn segment(&mut self, segment: &Segment) {
+    #[inline(always)]
+    fn segment<T: Real>(&mut self, segment: &Segment<T>) {
         let Segment { middle: m, half_chord: e, bulge: w, shape, .. } = segment;
-        let first = m * shape.one + w * shape.t;
-        let second = |i: usize, j: usize| {
-            m[i] * first[j] + w[i] * (m[j] * shape.t + w[j] * shape.tt) + e[i] * e[j] * shape.ss
-        };
-        self.add(
-            segment.jacobian,
-            [shape.one, first.x, first.y, second(0, 0), second(0, 1), second(1, 1)],
-        );
+        let first = [m[0] * shape.one + w[0] * shape.t, m[1] * shape.one + w[1] * shape.t];
+        let outer = [m[0] * shape.t + w[0] * shape.tt, m[1] * shape.t + w[1] * shape.tt];
+        let terms = [
+            shape.one,
+            first[0],
+            first[1],
+            m[0] * first[0] + w[0] * outer[0] + e[0] * e[0] * shape.ss,
+            m[0] * first[1] + w[0] * outer[1] + e[0] * e[1] * shape.ss,
+            m[1] * first[1] + w[1] * outer[1] + e[1] * e[1] * shape.ss,
+        ];
+        self.add(segment.jacobian, terms);
     }
 }

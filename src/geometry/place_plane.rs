@@ -1,9 +1,13 @@
 //! The plane with a given normal that cuts a given fraction from a polyhedron.
 
-use super::clip_plane::Facet;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
+use smallvec::SmallVec;
+
+use super::clip_plane::Facets;
 use super::closed_form::{Cuboid, Tetrahedron};
 use super::surfaces::unit;
-use super::{PerVertex, Plane, Polyhedron, Vec3};
+use super::{Plane, Polyhedron, Vec3};
 use crate::{Error, Result};
 
 impl Polyhedron {
@@ -34,26 +38,49 @@ impl Polyhedron {
     /// The volume is a cubic of the level between two vertices. One sweep over the facets gives
     /// that cubic, and either it holds the answer or the whole interval is ruled out.
     fn level_by_facets(&self, normal: Vec3, fraction: f64) -> f64 {
-        let heights = self.heights(normal);
-        let mut facets = PerVertex::<Facet>::new();
-        self.for_each_facet(normal, &heights, |facet| facets.push(facet));
-        let target = fraction * self.volume;
-        let (mut low, mut high) =
-            heights.iter().fold((f64::MAX, f64::MIN), |(low, high), &h| (low.min(h), high.max(h)));
+        dispatch!(Level::new(), simd => self.sweep(simd, normal, fraction))
+    }
+
+    #[inline(always)]
+    fn sweep<S: Simd>(&self, simd: S, normal: Vec3, fraction: f64) -> f64 {
+        let mut facets = SmallVec::<[Facets<S>; 24]>::new();
+        let (mut low, mut high) = (f64x8::splat(simd, f64::MAX), f64x8::splat(simd, f64::MIN));
+        self.for_each_fan(
+            simd,
+            #[inline(always)]
+            |point| point,
+            #[inline(always)]
+            |triangles| {
+                let next = Facets::new(triangles, normal);
+                (low, high) = (low.min(next.heights[0]), high.max(next.heights[2]));
+                facets.push(next);
+            },
+        );
+        let (mut low, mut high, target) =
+            (low.reduce_min(), high.reduce_max(), fraction * self.volume);
         // Exact for a volume that grows as the square of the level up to the centroid.
         let mut level = low * (1.0 - (2.0 * fraction).sqrt());
         while low < high {
             if !(low <= level && level < high) {
                 level = Some(0.5 * (low + high)).filter(|&middle| middle < high).unwrap_or(low);
             }
-            let (start, end) = heights.iter().fold((low, high), |(start, end), &h| {
-                if h <= level { (start.max(h), end) } else { (start, end.min(h)) }
-            });
-            let mut cubic = Cubic([-target, 0.0, 0.0, 0.0]);
-            for facet in &facets {
-                let terms = facet.volume_near(level);
-                cubic.0 = std::array::from_fn(|power| cubic.0[power] + terms[power]);
+            let (mut start, mut end) = (f64x8::splat(simd, low), f64x8::splat(simd, high));
+            let mut sums = [f64x8::splat(simd, 0.0); 4];
+            for facets in &facets {
+                for height in facets.heights {
+                    let below = height.simd_le(level);
+                    (start, end) = (
+                        below.select(start.max(height), start),
+                        below.select(end, end.min(height)),
+                    );
+                }
+                for (sum, term) in sums.iter_mut().zip(facets.volume_near(level)) {
+                    *sum += term;
+                }
             }
+            let (start, end, [a, b, c, d]) = (start.reduce_max(), end.reduce_min(), sums);
+            let cubic =
+                Cubic([a.reduce_sum() - target, b.reduce_sum(), c.reduce_sum(), d.reduce_sum()]);
             let (at_start, at_end) = (cubic.at(start - level), cubic.at(end - level));
             if at_start.0 > 0.0 {
                 (high, level) = (start, start - at_start.0 / at_start.1);

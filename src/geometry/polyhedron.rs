@@ -1,8 +1,9 @@
 //! A cell as the kernels see it: vertices about a nearby origin, and planar outward faces.
 
+use super::Vec3;
 use super::faces::{HEXAHEDRON, edges, wind_consistently};
+use super::lanes::FaceBlocks;
 use super::surfaces::finite;
-use super::{PerVertex, Vec3};
 use crate::{Error, Result};
 
 /// What is known of a cell's shape, which decides how it is loaded and which kernel serves it.
@@ -26,6 +27,7 @@ pub struct Polyhedron {
     pub(crate) vertices: Vec<Vec3>,
     face_ends: Vec<u32>,
     face_vertices: Vec<u32>,
+    pub(super) blocks: FaceBlocks,
     pub(crate) volume: f64,
     pub(crate) form: Form,
     /// Names the topology now held, so that a run of like cells builds it once.
@@ -83,7 +85,8 @@ impl Polyhedron {
         faces: impl Iterator<Item = &'a [u32]>,
     ) -> std::result::Result<Survey, &'static str> {
         let &apex = points.first().ok_or("has no vertices")?;
-        let local: PerVertex<Vec3> = points.iter().map(|point| point - apex).collect();
+        let mut local = smallvec::SmallVec::<[Vec3; 64]>::new();
+        local.extend(points.iter().map(|point| point - apex));
         let (low, high) =
             local.iter().fold((local[0], local[0]), |(low, high), p| (low.inf(p), high.sup(p)));
         let size = (high - low).max();
@@ -190,6 +193,7 @@ impl Polyhedron {
                 self.push_face(face);
             }
         }
+        self.blocks.rebuild(&self.face_ends, &self.face_vertices);
     }
 
     #[inline]
@@ -211,10 +215,22 @@ impl Polyhedron {
         })
     }
 
+    /// Face `number` of [`Polyhedron::faces`].
+    #[inline]
+    pub(super) fn face(&self, number: usize) -> Option<&[u32]> {
+        let end = *self.face_ends.get(number)?;
+        let start = number.checked_sub(1).map_or(0, |before| self.face_ends[before]);
+        Some(&self.face_vertices[start as usize..end as usize])
+    }
+
     /// The distance from the origin to the farthest vertex.
     #[inline]
     pub(crate) fn radius(&self) -> f64 {
-        self.vertices.iter().map(Vec3::norm_squared).fold(0.0, f64::max).sqrt()
+        self.vertices
+            .iter()
+            .map(Vec3::norm_squared)
+            .fold(0.0, |most, next| if next > most { next } else { most })
+            .sqrt()
     }
 }
 

@@ -1,7 +1,7 @@
 //! The polygons in which a plane cuts a polyhedron.
 
 use super::faces::edges;
-use super::{Frame, Moments, PatchSink, PerVertex, Plane, Polyhedron, Vec3};
+use super::{Plane, Polyhedron, Vec3};
 
 impl Polyhedron {
     /// The polygons of the cut, anticlockwise about the normal. A convex cell gives at most one.
@@ -14,7 +14,7 @@ impl Polyhedron {
 
     /// The same, with the plane and the polygons relative to the origin.
     pub(crate) fn section_loops(&self, plane: &Plane) -> Vec<Vec<Vec3>> {
-        let heights: PerVertex<f64> = self.vertices.iter().map(|v| plane.height(v)).collect();
+        let heights: Vec<f64> = self.vertices.iter().map(|v| plane.height(v)).collect();
         let mut chords = Vec::new();
         for face in self.faces() {
             let (mut entries, mut exits) = (Vec::new(), Vec::new());
@@ -51,24 +51,6 @@ impl Polyhedron {
             }
         }
         loops
-    }
-
-    /// The moments of the cut by the xy plane of a frame given relative to the origin.
-    #[inline]
-    pub(crate) fn section_moments(&self, frame: &Frame) -> Moments {
-        let local: PerVertex<Vec3> = self.vertices.iter().map(|&v| frame.local(v)).collect();
-        let heights: PerVertex<f64> = local.iter().map(|vertex| vertex.z).collect();
-        let mut moments = Moments::default();
-        for face in self.faces() {
-            // The crossings lie on one line, so any pairing of entries with exits sums the same.
-            let mut waiting = None;
-            for_each_crossing(face, &local, &heights, |point, enters| match waiting.take() {
-                None => waiting = Some(point.xy()),
-                Some(other) if enters => moments.chord(point.xy(), other),
-                Some(other) => moments.chord(other, point.xy()),
-            });
-        }
-        moments
     }
 }
 

@@ -13,10 +13,11 @@ mod scan;
 mod surface;
 mod view;
 
+pub(crate) use crate::geometry::lanes::LANES;
 pub(crate) use band::Band;
 pub(crate) use cloud::{Cloud, Point, Stencil};
 pub(crate) use distance::distances;
-pub(crate) use order::{LANES, order_in_clusters};
+pub(crate) use order::order_in_clusters;
 pub(crate) use rings::Rings;
 pub(crate) use sampling::Sampling;
 pub(crate) use scan::{Fractions, scan};

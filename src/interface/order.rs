@@ -2,12 +2,10 @@
 
 use super::Site;
 use crate::geometry::Vec3;
-
-/// The sites in a cluster. A cluster shares one neighbour search, and its fits run side by side in
-/// the lanes of a vector register.
-pub(crate) const LANES: usize = 8;
+use crate::geometry::lanes::LANES;
 
 /// Makes each run of [`LANES`] sites compact, by halving the set across its longest side.
+/// Such a cluster shares one neighbour search, and its fits run side by side in one vector register.
 pub(crate) fn order_in_clusters(sites: &mut Vec<Site>, spare: &mut Vec<Site>) {
     let mut keys: Vec<(Vec3, u32)> = sites.iter().map(|site| site.centroid).zip(0..).collect();
     halve(&mut keys);

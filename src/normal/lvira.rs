@@ -37,7 +37,6 @@ pub(crate) struct Lvira {
     /// On any other mesh: the neighbours, and in their order each one's shape, radius and fraction.
     numbers: Vec<usize>,
     cells: Vec<(Polyhedron, f64, f64)>,
-    vertices: Vec<Vec3>,
 }
 
 impl Lvira {
@@ -94,7 +93,7 @@ impl Lvira {
         let own = if self.own.form.cuboid {
             Cut::of_cuboid(&frame, Vec3::zeros(), 2.0 * self.own.vertices[0].abs())
         } else {
-            self.own.cut(&frame, &mut self.vertices)
+            self.own.cut(&frame)
         };
         let pivot = if own.area > 0.0 { own.moment / own.area } else { Vec2::zeros() };
         frame.origin = frame.point(pivot.push(0.0));
@@ -107,11 +106,8 @@ impl Lvira {
         for (shape, radius, fraction) in &self.cells[..self.numbers.len()] {
             let frame = frame.relative_to(shape.origin);
             let level = frame.z.dot(&frame.origin);
-            let cut = if level.abs() < *radius {
-                shape.cut(&frame, &mut self.vertices)
-            } else {
-                Cut::whole(level > 0.0)
-            };
+            let cut =
+                if level.abs() < *radius { shape.cut(&frame) } else { Cut::whole(level > 0.0) };
             equations.add(cut.moment.into(), fraction - cut.fraction, 1.0);
         }
         equations

@@ -13,6 +13,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
 use crate::curvature::graph::{POWERS, terms};
+use crate::geometry::lanes::Vectors;
 use crate::geometry::{Frame, Vec3};
 use crate::interface::{LANES, Point};
 use crate::mesh::Flat;
@@ -103,7 +104,6 @@ impl Fitter {
             let neighbours = &self.neighbours[..totals.count];
             let mut sums = Sums::new(simd);
             match model.degree {
-                1 => sums.add_low::<1, 2>(neighbours),
                 2 => sums.add_low::<2, 4>(neighbours),
                 3 => sums.add_high::<3, 6>(neighbours),
                 _ => sums.add_high::<4, 8>(neighbours),
@@ -124,7 +124,7 @@ impl Fitter {
         let zero = f64x8::splat(simd, 0.0);
         let scale = lanes(simd, queries, |query| query.radius).recip();
         let scale2 = scale * scale;
-        let anchor = Vector::lanes(simd, queries, |query| query.anchor);
+        let anchor = Vectors::from_fn(simd, |lane| queries[lane].anchor);
 
         if self.near.len() < stencil.len() {
             self.near.resize(stencil.len(), 0);
@@ -137,10 +137,10 @@ impl Fitter {
             count += usize::from((offset.dot(offset) * scale2).simd_lt(1.0).to_bitmask() != 0);
         }
 
-        let origin = Vector::lanes(simd, queries, |query| query.frame.origin);
-        let x_axis = Vector::lanes(simd, queries, |query| query.frame.x).times(scale);
-        let y_axis = Vector::lanes(simd, queries, |query| query.frame.y).times(scale);
-        let normal = Vector::lanes(simd, queries, |query| query.frame.z);
+        let origin = Vectors::from_fn(simd, |lane| queries[lane].frame.origin);
+        let x_axis = Vectors::from_fn(simd, |lane| queries[lane].frame.x).times(scale);
+        let y_axis = Vectors::from_fn(simd, |lane| queries[lane].frame.y).times(scale);
+        let normal = Vectors::from_fn(simd, |lane| queries[lane].frame.z);
         let half_bend = lanes(simd, queries, |query| 0.5 * query.bend * query.radius);
         let mut totals = Totals { count, moved: zero, residual: zero, height2: zero };
         for (&index, neighbour) in self.near[..count].iter().zip(&mut self.neighbours) {
@@ -149,7 +149,7 @@ impl Fitter {
             let distance = (offset.dot(offset) * scale2).sqrt();
             // Wendland's (1 − d)⁴ (1 + 4d), fading out as the normals turn to oppose each other.
             let gap = (-distance + 1.0).max(zero);
-            let facing = (normal.dot(Vector::splat(simd, point.normal)) * 4.0).max(zero).min(1.0);
+            let facing = (normal.along(point.normal) * 4.0).max(zero).min(1.0);
             let gap2 = gap * gap;
             let weight = gap2 * gap2 * distance.mul_add(4.0, 1.0) * (facing * point.weight);
             let offset = origin.to(point.position);
@@ -359,41 +359,4 @@ fn ramp<S: Simd>(value: f64x8<S>, (low, high): (f64, f64)) -> f64x8<S> {
 #[inline(always)]
 fn lanes<S: Simd>(simd: S, queries: &[Query; LANES], value: impl Fn(&Query) -> f64) -> f64x8<S> {
     f64x8::load_array(simd, std::array::from_fn(|lane| value(&queries[lane])))
-}
-
-/// One vector in each lane.
-#[derive(Clone, Copy)]
-struct Vector<S: Simd>([f64x8<S>; 3]);
-
-impl<S: Simd> Vector<S> {
-    #[inline(always)]
-    fn lanes(simd: S, queries: &[Query; LANES], value: impl Fn(&Query) -> Vec3) -> Self {
-        Self([
-            lanes(simd, queries, |query| value(query).x),
-            lanes(simd, queries, |query| value(query).y),
-            lanes(simd, queries, |query| value(query).z),
-        ])
-    }
-
-    #[inline(always)]
-    fn splat(simd: S, v: Vec3) -> Self {
-        Self([f64x8::splat(simd, v.x), f64x8::splat(simd, v.y), f64x8::splat(simd, v.z)])
-    }
-
-    #[inline(always)]
-    fn to(self, point: Vec3) -> Self {
-        let (Self([x, y, z]), Self([a, b, c])) = (self, Self::splat(self.0[0].simd, point));
-        Self([a - x, b - y, c - z])
-    }
-
-    #[inline(always)]
-    fn times(self, factor: f64x8<S>) -> Self {
-        Self([self.0[0] * factor, self.0[1] * factor, self.0[2] * factor])
-    }
-
-    #[inline(always)]
-    fn dot(self, other: Self) -> f64x8<S> {
-        let (Self([x, y, z]), Self([a, b, c])) = (self, other);
-        x.mul_add(a, y.mul_add(b, z * c))
-    }
 }

@@ -38,7 +38,15 @@ impl Policy for Refined {
 
     fn plan(&self, number: usize, site: &Site, state: &mut State) {
         // Converged: the points move by much less than the polynomial misses them.
-        state.settled = number > START && state.moved <= 0.3 * state.residual + 1e-13 * site.size;
+        // A quadratic also errs by about κ³r⁴, which its residual does not show.
+        let principal = state.graph.principal_curvatures();
+        let bias = if self.degree == 2 {
+            principal[0].max(-principal[1]).powi(3) * state.radius.powi(4)
+        } else {
+            0.0
+        };
+        state.settled =
+            number > START && state.moved <= 0.3 * state.residual + 0.01 * bias + 1e-13 * site.size;
         if number == 1 {
             state.widen();
         }
@@ -49,7 +57,7 @@ impl Policy for Refined {
         state.radius = self.radius * site.size * state.widening;
         // At degree 4 the bend changes only the terms beyond the fit, and makes them smaller.
         if self.degree == 4 && number >= START {
-            state.bend_to(state.graph.principal_curvatures(), site.size);
+            state.bend_to(principal, site.size);
         }
     }
 

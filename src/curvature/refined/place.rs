@@ -1,12 +1,16 @@
 //! Each cell moves its own point onto the surface that holds its fluid.
 
 use crate::curvature::graph::Graph;
+use crate::geometry::lanes::{Real, perp};
 use crate::geometry::{Frame, Moments, PatchSink, Polyhedron, Segment, Vec2, Vec3};
 use crate::interface::plic;
 
 /// Newton's steps on the volume stop once the next would be below this share of the patch's width.
 /// That last step is taken without clipping again, which leaves an error of about its square.
 const CLOSE: f64 = 0.01;
+
+/// √(3/20): Gauss's outer points, from the middle of a unit interval.
+const GAUSS: f64 = 0.387_298_334_620_741_7;
 
 /// A cell's point on the surface.
 pub(super) struct Placed {
@@ -34,8 +38,9 @@ pub(super) fn on_graph(
     let reach = cell.radius() + surface.frame.origin.norm();
     let (mut low, mut high) =
         (surface.coefficients[0] - 2.0 * reach, surface.coefficients[0] + 2.0 * reach);
+    let curved = graph.coefficients[6..].iter().any(|&coefficient| coefficient != 0.0);
     for _ in 0..30 {
-        let mut patch = Patch { graph, moments: Moments::default(), higher: 0.0 };
+        let mut patch = Patch { graph, moments: Moments::default(), higher: 0.0, curved };
         let missing = fraction * cell.volume - cell.clip_curved(&surface, &mut patch);
         let (area, level) = (patch.moments.area(), surface.coefficients[0]);
         // The terms above degree two hold some volume too, so the surface sinks by their mean.
@@ -94,6 +99,8 @@ struct Patch<'a> {
     graph: &'a Graph,
     moments: Moments,
     higher: f64,
+    /// Whether the graph has any such terms.
+    curved: bool,
 }
 
 impl Patch<'_> {
@@ -111,28 +118,37 @@ impl Patch<'_> {
 impl PatchSink for Patch<'_> {
     /// A form of degree k integrates over the triangle (0, p, q) to (p × q)/(k + 2) times its mean
     /// along the chord, which Gauss's three points give exactly.
-    #[inline]
-    fn chord(&mut self, p: Vec2, q: Vec2) {
+    #[inline(always)]
+    fn chord<T: Real>(&mut self, p: [T; 2], q: [T; 2]) {
         self.moments.chord(p, q);
-        let (middle, arm) = (0.5 * (p + q), 0.15f64.sqrt() * (q - p));
-        let at = |point: Vec2| {
-            let (cubic, quartic) = self.graph.higher_terms(point);
-            cubic * (1.0 / 5.0) + quartic * (1.0 / 6.0)
-        };
-        self.higher += p.perp(&q)
-            * (1.0 / 18.0)
-            * (8.0 * at(middle) + 5.0 * (at(middle - arm) + at(middle + arm)));
+        if self.curved {
+            let mut mean = p[0] * 0.0;
+            for (t, weight) in
+                [(0.5 - GAUSS, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.5 + GAUSS, 5.0 / 18.0)]
+            {
+                let (cubic, quartic) =
+                    self.graph.higher_terms([p[0] + (q[0] - p[0]) * t, p[1] + (q[1] - p[1]) * t]);
+                mean = mean + cubic * (weight / 5.0) + quartic * (weight / 6.0);
+            }
+            self.higher += (perp(p, q) * mean).total();
+        }
     }
 
     /// A segment is thin, so two points along it serve. What they miss makes the result depend
     /// slightly on the order in which a cell lists its faces.
-    #[inline]
-    fn segment(&mut self, segment: &Segment) {
+    #[inline(always)]
+    fn segment<T: Real>(&mut self, segment: &Segment<T>) {
         self.moments.segment(segment);
-        let (centre, arm) =
-            (segment.middle + 0.4 * segment.bulge, 0.2f64.sqrt() * segment.half_chord);
-        let [(a, b), (c, d)] =
-            [centre - arm, centre + arm].map(|point| self.graph.higher_terms(point));
-        self.higher += segment.jacobian * segment.shape.one * 0.5 * (a + b + c + d);
+        if self.curved {
+            let Segment { middle: m, half_chord: e, bulge: w, jacobian, shape } = segment;
+            let mut sum = m[0] * 0.0;
+            for s in [-0.2f64.sqrt(), 0.2f64.sqrt()] {
+                let (cubic, quartic) = self
+                    .graph
+                    .higher_terms([m[0] + w[0] * 0.4 + e[0] * s, m[1] + w[1] * 0.4 + e[1] * s]);
+                sum = sum + cubic + quartic;
+            }
+            self.higher += 0.5 * (*jacobian * shape.one * sum).total();
+        }
     }
 }
