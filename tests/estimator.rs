@@ -163,3 +163,27 @@ fn a_field_that_is_no_fraction_is_refused_by_cell() {
     let overshoots = [1.01, 1.0, 1.0, 1.0, 0.4, 0.4, 0.4, -1e-9];
     assert_eq!(estimate(&mesh, &overshoots, Options::default()).unwrap().summary().clamped, 2);
 }
+
+#[test]
+fn a_warm_start_follows_a_moving_drop() {
+    let mesh = gmsh([2; 3], |point| point);
+    let mut options = Options::default();
+    options.warm_start = true;
+    let mut estimator = Estimator::new(&mesh, options).unwrap();
+    for step in 0..12 {
+        // A sudden jump, and a drop too small for any fit, must not be taken for what was there.
+        let (x, radius) = match step {
+            6 => (0.6, 0.25),
+            9 => (0.6 + 0.25, 1.2 * mesh.spacing()),
+            _ => (0.45 + 0.005 * f64::from(step), 0.37),
+        };
+        let alpha = Shape::sphere([x, 0.5, 0.5], radius).unwrap().fractions(&mesh);
+        let found = estimator.estimate(&alpha).unwrap();
+        let errors = found
+            .interface_cells()
+            .iter()
+            .map(|&cell| found.curvature()[cell] * radius / 2.0 - 1.0);
+        let (rms, _) = cases::norms(errors);
+        assert!(rms < if step == 9 { 0.3 } else { 1e-3 }, "step {step}: {rms}");
+    }
+}

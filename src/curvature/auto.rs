@@ -10,14 +10,12 @@
 //! spurious currents.
 
 use super::Status;
-use super::refined::{Model, Pass, Policy, State};
+use super::refined::{Model, Pass, Policy, START, State};
 use crate::geometry::ramp;
 use crate::interface::Site;
 
 /// The base radius, in local cell sizes.
 const RADIUS: f64 = 3.5;
-/// The quadratic passes that need planes only.
-const START: usize = 2;
 /// Points have settled once they move by less than this times κh², and the next pass would change the
 /// curvature by a few parts in ten thousand. Beyond R/h = 10 it tightens, as the fit's own error falls.
 const TOLERANCE: f64 = 5e-3;

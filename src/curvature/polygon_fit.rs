@@ -73,19 +73,25 @@ impl Polygon {
         sites.map_init(Polyhedron::default, |cell, site| Self::new(interface, site, cell)).collect()
     }
 
-    /// One for each site: of the LVIRA plane within the `window` of a `chosen` site, and empty
-    /// elsewhere. The sites keep their own planes.
-    pub fn around(interface: &Interface, chosen: &[usize], window: Window) -> Vec<Self> {
+    /// One for each site: of its plane within the `window` of a `chosen` site, and empty elsewhere.
+    /// The `planeless` sites are given LVIRA's.
+    pub fn around(
+        interface: &Interface,
+        chosen: &[usize],
+        window: Window,
+        planeless: impl Fn(usize) -> bool + Sync,
+    ) -> Vec<Self> {
         let (mut seen, mut rings) = (vec![false; interface.sites.len()], Rings::default());
         for &index in chosen {
             let near = rings.sites(interface, interface.sites[index].cell as usize, window.rings);
             near.iter().for_each(|&other| seen[other as usize] = true);
         }
-        let polygon = |(lvira, cell): &mut (Lvira, Polyhedron), (site, seen)| match seen {
-            true => Self::new(interface, &lvira.placed(interface, site), cell),
+        let polygon = |(lvira, cell): &mut (Lvira, Polyhedron), (index, (site, seen))| match seen {
+            true if planeless(index) => Self::new(interface, &lvira.placed(interface, site), cell),
+            true => Self::new(interface, site, cell),
             false => Self::default(),
         };
-        let sites = interface.sites.par_iter().zip(seen).with_min_len(256);
+        let sites = interface.sites.par_iter().zip(seen).enumerate().with_min_len(256);
         sites.map_init(Default::default, polygon).collect()
     }
 

@@ -14,15 +14,16 @@ pub(crate) fn sample(fitter: &mut Fitter, index: usize) -> Sample {
     fitter.fit(index, Polygon::covariance).sample(&fitter.polygons[index])
 }
 
-/// PV with its defaults at the `chosen` positions in the sites, in their order. LVIRA runs only on
-/// the cells that these fits see, and the sites keep their own planes.
+/// PV with its defaults at the `chosen` positions in the sites, which ascend. It uses the other
+/// sites' present planes, and LVIRA's for the chosen ones.
 pub(crate) fn at_sites(interface: &Interface, chosen: &[usize]) -> Vec<Sample> {
     let window = Window::new(None, None);
+    let planeless = |index: usize| chosen.binary_search(&index).is_ok();
     let fit = |chosen: &[usize], placed: Window| -> Vec<Sample> {
         if chosen.is_empty() {
             return Vec::new();
         }
-        let polygons = Polygon::around(interface, chosen, placed);
+        let polygons = Polygon::around(interface, chosen, placed, planeless);
         let fitter = || Fitter::new(interface, &polygons, window);
         chosen
             .par_iter()

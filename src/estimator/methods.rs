@@ -95,6 +95,11 @@ impl Workspace {
         Ok(Self { network, ..Self::default() })
     }
 
+    /// Makes the next call a cold one.
+    pub fn forget(&mut self) {
+        self.refiner.forget();
+    }
+
     /// From gradient planes to one sample a site, at least for the `own` first. Returns the number of passes.
     pub fn run(
         &mut self,
@@ -108,6 +113,7 @@ impl Workspace {
         self.band.clear();
         let Options { order, column_height, tolerance, .. } = *options;
         let (rule, bare) = (Rule { order, column_height, tolerance }, starts_bare(options));
+        self.refiner.warm = options.warm_start;
         match options.normals.unwrap_or(default_normals(options.method)) {
             Normals::Youngs if options.normals.is_none() && domain.horizon.radius > 0.0 => {
                 normal::stretched::reconstruct(

@@ -94,6 +94,7 @@ impl Estimator {
             domain_of(&mesh, &self.options, group).inspect_err(|_| group.peers = peers)?;
         self.mesh = mesh;
         self.slots.resize(self.domain.mesh.cell_count(), 0);
+        self.workspace.forget();
         self.sites.clear();
         self.samples.clear();
         self.estimate.reset(&[]);
@@ -159,8 +160,8 @@ impl Estimator {
             .for_each(|site| site.cell = domain.ghosts.working_cell(site.cell as usize) as u32);
         let bare = methods::starts_bare(options);
         if !bare {
+            order_in_clusters(&mesh, sites, spare_sites);
             youngs::reconstruct(&mesh, alpha, sites);
-            order_in_clusters(sites, spare_sites);
         }
         if domain.horizon.rings > 1 {
             sites.extend(

@@ -91,6 +91,9 @@ pub struct Options {
     pub weights: Option<PathBuf>,
     /// A cell is an interface cell when `tolerance` < α < 1 − `tolerance`; 1e-6 by default.
     pub tolerance: f64,
+    /// Lets `auto` and `refined` start each call from the last one's fits, which is faster when the
+    /// interface has moved by a fraction of a cell. Results then depend slightly on earlier calls.
+    pub warm_start: bool,
     /// The axes along which the box around the mesh repeats. Cyclic patches need no flag.
     pub periodic: [bool; 3],
     /// The coordinate axis about which a 2D mesh is revolved. Fractions are then those of each
@@ -115,6 +118,7 @@ impl Default for Options {
             column_height: None,
             weights: None,
             tolerance: 1e-6,
+            warm_start: false,
             periodic: [false; 3],
             axisymmetric: None,
             symmetry: Vec::new(),

@@ -135,23 +135,31 @@ pub(super) fn clip_block<S: Simd>(
     let monotone = (normal.z * normal.z * swing * 4.2).simd_lt(dot(gradient, gradient));
     // Without crossings only a whole ellipse could lie in the face, and only if q bends far enough.
     let determinant = a3 * a5 - 0.25 * a4 * a4;
-    let no_ellipse = (reach * (a3.abs().max(a5.abs()) + 0.5 * a4.abs())).simd_le(nearest)
-        | (apex * if determinant > 0.0 { a3 } else { 0.0 }).simd_gt(zero);
-    let cut = crossings.simd_gt(zero);
-    hard |= crossings.simd_gt(2.0) | (!monotone & (cut | !no_ellipse));
-    let arcs = cut & !hard;
-    if arcs.to_bitmask() == 0 {
-        return (hard.select(zero, sum).reduce_sum() * (1.0 / 6.0), hard.to_bitmask());
-    }
+    let bend = if determinant > 0.0 { a3.abs().max(a5.abs()) + 0.5 * a4.abs() } else { 0.0 };
+    let no_ellipse = (reach * bend).simd_le(nearest) | (apex * a3).simd_gt(zero);
 
     let half_chord = [(entry[0] - exit[0]) * 0.5, (entry[1] - exit[1]) * 0.5];
     let middle = plus(exit, half_chord);
     let (twice_tilt, turned) = (normal.z + normal.z, turn(surface, middle));
     let gradient =
         [turned[0].mul_add(twice_tilt, gradient[0]), turned[1].mul_add(twice_tilt, gradient[1])];
-    let r = arcs.select(normal.z * perp(half_chord, gradient) / dot(gradient, gradient), zero);
+    let (steepness, across, turned) =
+        (dot(gradient, gradient), perp(half_chord, gradient), turn(surface, half_chord));
+    // Two crossings lie on one branch. Its arc is the short one if q falls to the left of the chord,
+    // and that is sure if the chord is neither tiny nor near the conic's centre.
+    let short = across.simd_lt(zero)
+        & dot(half_chord, half_chord).simd_gt(reach * 1e-6)
+        & steepness
+            .simd_gt(twice_tilt * twice_tilt * (dot(turned, turned) * 0.05).max(swing * 1e-4));
+    let cut = crossings.simd_gt(zero);
+    hard |= crossings.simd_gt(2.0) | !(monotone | (cut & short) | (!cut & no_ellipse));
+    let arcs = cut & !hard;
+    if arcs.to_bitmask() == 0 {
+        return (hard.select(zero, sum).reduce_sum() * (1.0 / 6.0), hard.to_bitmask());
+    }
+
+    let r = arcs.select(normal.z * across / steepness, zero);
     let shape = Shape::of_lanes((r * r * determinant).max(-0.25));
-    let turned = turn(surface, half_chord);
     let a = dot(half_chord, turned);
     sum += fan(surface, apex, exit, entry, zero) - r * a * a * shape.q * 6.0;
 

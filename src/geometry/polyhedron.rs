@@ -24,7 +24,7 @@ pub(crate) struct Form {
 pub struct Polyhedron {
     pub(crate) origin: Vec3,
     /// Relative to `origin`. The centres of fans follow the cell's own vertices.
-    pub(crate) vertices: Vec<Vec3>,
+    pub(crate) vertices: smallvec::SmallVec<[Vec3; 8]>,
     face_ends: Vec<u32>,
     face_vertices: Vec<u32>,
     pub(super) blocks: FaceBlocks,
@@ -144,13 +144,16 @@ impl Polyhedron {
     pub(crate) fn load<'a>(
         &mut self,
         survey: &Survey,
-        points: impl Iterator<Item = Vec3>,
+        points: impl ExactSizeIterator<Item = Vec3>,
         faces: impl Iterator<Item = &'a [u32]> + Clone,
         topology: Option<u8>,
     ) {
         (self.origin, self.volume, self.form) = (survey.centroid, survey.volume, survey.form);
-        self.vertices.clear();
-        self.vertices.extend(points.map(|point| point - survey.centroid));
+        self.vertices.resize(points.len(), Vec3::zeros());
+        self.vertices
+            .iter_mut()
+            .zip(points)
+            .for_each(|(vertex, point)| *vertex = point - survey.centroid);
         let first_centre = self.vertices.len() as u32;
         if survey.form.warped {
             for face in faces.clone().filter(|face| face.len() > 3) {

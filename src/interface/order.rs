@@ -1,16 +1,23 @@
 //! Orders the sites so that neighbours in the list are neighbours in space.
 
+use rayon::prelude::*;
+
 use super::Site;
 use crate::geometry::Vec3;
 use crate::geometry::lanes::LANES;
+use crate::mesh::Mesh;
 
 /// Makes each run of [`LANES`] sites compact, by halving the set across its longest side.
 /// Such a cluster shares one neighbour search, and its fits run side by side in one vector register.
-pub(crate) fn order_in_clusters(sites: &mut Vec<Site>, spare: &mut Vec<Site>) {
-    let mut keys: Vec<(Vec3, u32)> = sites.iter().map(|site| site.centroid).zip(0..).collect();
+pub(crate) fn order_in_clusters(mesh: &Mesh, sites: &mut Vec<Site>, spare: &mut Vec<Site>) {
+    let key = |(index, site): (usize, &Site)| (mesh.centroid(site.cell as usize), index as u32);
+    let mut keys: Vec<(Vec3, u32)> =
+        sites.par_iter().enumerate().with_min_len(4096).map(key).collect();
     halve(&mut keys);
-    spare.clear();
-    spare.extend(keys.iter().map(|&(_, index)| sites[index as usize]));
+    keys.par_iter()
+        .with_min_len(4096)
+        .map(|&(_, index)| sites[index as usize])
+        .collect_into_vec(spare);
     std::mem::swap(sites, spare);
 }
 

@@ -55,7 +55,7 @@ impl<'a> Interface<'a> {
 
     /// Places each site's plane anew, with the unit normal given for it.
     pub fn set_normals(&mut self, normals: &[Vec3]) {
-        place_planes(self.mesh, self.sites, |index, _| normals[index]);
+        place_planes(self.mesh, self.sites, |(): &mut (), index, _| normals[index]);
     }
 }
 
@@ -65,16 +65,17 @@ impl Drop for Interface<'_> {
     }
 }
 
-/// Places each site's plane with the normal that `normal` gives it.
-pub(crate) fn place_planes(
+/// Places each site's plane with the normal that `normal` gives it, which has a buffer of its own.
+pub(crate) fn place_planes<B: Default>(
     mesh: &Mesh,
     sites: &mut [Site],
-    normal: impl Fn(usize, &mut Site) -> Vec3 + Sync,
+    normal: impl Fn(&mut B, usize, &mut Site) -> Vec3 + Sync,
 ) {
-    sites.par_iter_mut().enumerate().with_min_len(64).for_each_init(
-        Polyhedron::default,
-        |cell, (index, site)| {
-            let normal = normal(index, site);
+    let buffers = || (B::default(), Polyhedron::default());
+    sites.par_iter_mut().enumerate().with_min_len(256).for_each_init(
+        buffers,
+        |(buffer, cell), (index, site)| {
+            let normal = normal(buffer, index, site);
             mesh.load(site.cell as usize, cell);
             site.place(cell, normal);
         },

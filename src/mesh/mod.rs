@@ -399,6 +399,17 @@ impl Mesh {
         }
     }
 
+    /// Visits those cells.
+    #[inline]
+    pub(crate) fn for_each_at(&self, corner: u32, mut visit: impl FnMut(Neighbour)) {
+        if let Storage::Listed(listed, _) = &self.shared.storage {
+            for cell in listed.adjacency().cells_at(corner).iter().map(|&cell| cell as usize) {
+                let (centroid, volume) = (listed.centroids[cell], listed.volumes[cell]);
+                visit(Neighbour { cell, centroid, volume, corners: 1.0 });
+            }
+        }
+    }
+
     /// Adds the cells that share a corner with any of `cells`, and sorts them.
     pub(crate) fn grow(&self, cells: &mut Vec<usize>) {
         if let Storage::Listed(listed, None) = &self.shared.storage {
@@ -432,14 +443,10 @@ impl Mesh {
                 grid.for_each_around(cell, visit)
             }
             Storage::Listed(listed, None) => {
-                let adjacency = listed.adjacency();
-                for &corner in listed.corners(cell) {
-                    for &other in adjacency.cells_at(corner) {
-                        let cell = other as usize;
-                        let (centroid, volume) = (listed.centroids[cell], listed.volumes[cell]);
-                        visit(Neighbour { cell, centroid, volume, corners: 1.0 });
-                    }
-                }
+                listed
+                    .corners(cell)
+                    .iter()
+                    .for_each(|&corner| self.for_each_at(corner, &mut visit));
             }
         }
     }

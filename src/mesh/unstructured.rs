@@ -183,7 +183,7 @@ impl Unstructured {
     }
 
     #[inline]
-    pub fn corner_points(&self, cell: usize) -> impl Iterator<Item = Vec3> + Clone {
+    pub fn corner_points(&self, cell: usize) -> impl ExactSizeIterator<Item = Vec3> + Clone {
         self.corners(cell).iter().map(|&point| self.points[point as usize].into())
     }
 

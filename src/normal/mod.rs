@@ -6,6 +6,7 @@ pub(crate) mod hf;
 mod improve;
 pub(crate) mod lvira;
 pub(crate) mod modified_swartz;
+mod neighbourhood;
 pub(crate) mod plic_rdf;
 pub(crate) mod stretched;
 pub(crate) mod swartz;

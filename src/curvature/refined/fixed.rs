@@ -1,11 +1,8 @@
 //! The method `refined`: one degree and one radius, run to convergence.
 
-use super::{Model, Pass, Policy, State};
+use super::{Model, Pass, Policy, START, State};
 use crate::curvature::Status;
 use crate::interface::Site;
-
-/// The quadratic passes that need planes only.
-const START: usize = 2;
 
 const MOST_WIDENING: f64 = 2.5;
 

@@ -14,6 +14,7 @@ mod fit;
 mod fixed;
 mod place;
 mod state;
+mod warm;
 
 use rayon::prelude::*;
 
@@ -24,12 +25,15 @@ pub(super) use fit::Model;
 use fit::{Fitter, Query};
 pub(crate) use fixed::Refined;
 pub(super) use state::State;
+use warm::Memory;
 
 use super::{Sample, Status};
 use crate::geometry::Polyhedron;
 use crate::interface::{Cloud, LANES, Point, Sampling, Site, Stencil};
 use crate::mesh::{Flat, Mesh};
 
+/// The quadratic passes that need planes only.
+pub(super) const START: usize = 2;
 /// A point with less confidence than this does not show where the surface is.
 const DOUBTFUL: f64 = 0.02;
 /// How far, in local cell sizes, a cell without a sound point looks for one.
@@ -73,9 +77,16 @@ fn sampling(site: &Site, flat: Option<Flat>) -> Sampling {
 pub(crate) struct Refiner {
     states: Vec<State>,
     stencils: Vec<Stencil>,
+    /// Whether to keep the fits for the next call.
+    pub warm: bool,
+    memory: Memory,
 }
 
 impl Refiner {
+    pub fn forget(&mut self) {
+        self.memory.forget();
+    }
+
     /// Runs the passes, fills `samples`, and returns the number of passes.
     pub fn run(
         &mut self,
@@ -99,21 +110,34 @@ impl Refiner {
             let mut state = State::new(site, sampling(site, flat));
             policy.plan(0, site, &mut state);
             state.settled = site.trust == 0.0;
+            self.memory.resume(site, &mut state);
             state
         };
         sites.par_iter().with_min_len(256).map(start).collect_into_vec(&mut self.states);
         self.stencils.resize_with(sites.len().div_ceil(LANES), Stencil::default);
         self.stencils.iter_mut().for_each(Stencil::clear);
 
+        // Resumed cells are placed at once on their old fits, and sit out the passes of the start.
+        if self.warm {
+            self.place(policy, policy.pass(START), &domain.mesh, sites, cloud, |state| {
+                state.resumed.is_some()
+            });
+            cloud.share(domain)?;
+        }
+
         let mut number = 0;
         while number < policy.limit()
             && domain.group.any(self.states.iter().any(|state| !state.settled))?
         {
             if number > 0 {
-                self.place(policy, policy.pass(number), &domain.mesh, sites, cloud);
+                self.place(policy, policy.pass(number), &domain.mesh, sites, cloud, |state| {
+                    !state.settled && state.resumed.is_none()
+                });
                 cloud.share(domain)?;
             }
-            self.fit(policy, number, sites, cloud, |state| !state.settled);
+            self.fit(policy, number, sites, cloud, |state| {
+                !state.settled && (number >= START || state.resumed.is_none())
+            });
             if number == 0 {
                 self.find_droplets(sites, cloud);
             }
@@ -132,6 +156,9 @@ impl Refiner {
             .with_min_len(256)
             .map(sample)
             .collect_into_vec(samples);
+        if self.warm {
+            self.memory.keep(sites, &mut self.states);
+        }
         Ok(number)
     }
 
@@ -139,7 +166,7 @@ impl Refiner {
     fn find_droplets(&mut self, sites: &[Site], cloud: &Cloud) {
         (sites, &mut self.states).into_par_iter().with_min_len(1024).for_each(|(site, state)| {
             let sharp = state.sharpness(site, (0.45, 0.6));
-            if site.trust > 0.0 && sharp > 0.0 {
+            if site.trust > 0.0 && sharp > 0.0 && state.resumed.is_none() {
                 state.droplet = Droplet::around(site, cloud, sharp);
             }
         });
@@ -175,7 +202,7 @@ impl Refiner {
         number: usize,
         sites: &[Site],
         cloud: &Cloud,
-        active: fn(&State) -> bool,
+        active: impl Fn(&State) -> bool + Sync,
     ) {
         let model = policy.pass(number).model;
         let axis = cloud.flat.map(|flat| flat.axis);
@@ -184,7 +211,7 @@ impl Refiner {
         clusters.into_par_iter().with_min_len(8).for_each_init(
             || Fitter::new(cloud.flat),
             |fitter, (states, sites, stencil)| {
-                let Some(spare) = states.iter().position(active) else { return };
+                let Some(spare) = states.iter().position(&active) else { return };
                 // Idle lanes repeat a busy one.
                 let busy = |lane: usize| {
                     states.get(lane).map_or(spare, |s| if active(s) { lane } else { spare })
@@ -210,12 +237,13 @@ impl Refiner {
         mesh: &Mesh,
         sites: &[Site],
         cloud: &mut Cloud,
+        active: impl Fn(&State) -> bool + Sync,
     ) {
         let cells = (sites, &mut self.states, &mut cloud.points[..sites.len()]);
         cells.into_par_iter().with_min_len(64).for_each_init(
             Polyhedron::default,
             |cell, (site, state, point)| {
-                if state.settled {
+                if !active(state) {
                     point.moved = 0.0;
                     return;
                 }
@@ -227,7 +255,13 @@ impl Refiner {
                 let placed = curved.unwrap_or_else(|| place::on_plane(cell, site.fraction, graph));
                 let shift = placed.slide - (old.z - graph.height(old.xy()));
                 (state.slide, state.area) = (placed.slide, placed.area);
-                let confidence = site.trust * policy.confidence(site, state);
+                let resumed = state.resumed.is_some();
+                // An old fit lies off the points by however far the interface has gone, which is no fault.
+                let confidence = if resumed {
+                    state.confidence.min(site.trust)
+                } else {
+                    site.trust * policy.confidence(site, state)
+                };
                 // A change of weight acts on the fits as a move by that share of the residual would.
                 let reweighted =
                     placed.slide * (confidence - state.confidence) / confidence.max(0.1);
@@ -237,6 +271,10 @@ impl Refiner {
                     (confidence, confidence * state.sampling.weight(placed.projected_area));
                 point.residual = state.residual;
                 point.moved = shift * shift + reweighted * reweighted;
+                if resumed {
+                    point.moved = 0.0;
+                    state.recentre(placed.slide);
+                }
             },
         );
     }

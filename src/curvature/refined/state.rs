@@ -35,6 +35,8 @@ pub(crate) struct State {
     pub settled: bool,
     /// The fit is about another cell's point.
     pub rescued: bool,
+    /// The curvature of the last call's fit, until the first new one has been checked against it.
+    pub(super) resumed: Option<f64>,
     pub(super) sampling: Sampling,
     pub(super) droplet: Droplet,
 }
@@ -61,6 +63,13 @@ impl State {
         self.graph = Graph::plane(guide.position, guide.normal);
         (self.anchor, self.bend, self.area, self.rescued) =
             (guide.anchor, 0.0, self.area * self.confidence, true);
+    }
+
+    /// Takes the tangent plane beside the anchor of a fit that has slid along its axis.
+    pub(super) fn recentre(&mut self, slide: f64) {
+        let (graph, at) = (&self.graph, self.graph.frame.local(self.anchor).xy());
+        self.graph =
+            Graph::plane(graph.frame.point(at.push(graph.height(at) + slide)), graph.normal(at));
     }
 
     /// The next fit is made in the frame that touches the last one.
@@ -132,5 +141,10 @@ impl State {
         self.contraction = fit.moved / self.moved;
         (self.support, self.moved, self.usual_residual) =
             (fit.support, fit.moved, fit.usual_residual);
+        // Points that were placed on an old fit are off by its error in curvature, times their spread.
+        if let Some(before) = self.resumed.take() {
+            let [k1, k2] = self.graph.principal_curvatures();
+            self.moved = self.moved.max(0.05 * size * size * (k1 + k2 - before).abs());
+        }
     }
 }

@@ -153,8 +153,12 @@ impl Trials {
         let stencils: &[usize] = if noise == NOISES[2] { &[3, 5, 7] } else { &[3] };
         let window = |stencil: usize| Window::new(Some(stencil), Some(f64::INFINITY));
         // Five cells at least, for the wider window on which the narrowest stencil may fall back.
-        let polygons =
-            Polygon::around(&interface, &[index], window(stencils[stencils.len() - 1].max(5)));
+        let polygons = Polygon::around(
+            &interface,
+            &[index],
+            window(stencils[stencils.len() - 1].max(5)),
+            |_| true,
+        );
         let mut lvira = Lvira::default();
         let (site, lvira_seconds) = timed(|| lvira.placed(&interface, &interface.sites[index]));
         let Some(truth) = projected(surface, site.centroid, site.normal) else { return Ok(None) };

@@ -1,0 +1,178 @@
+//! Weighted statistics of the centroids and of a field over the cells around a cell.
+
+use nalgebra::Matrix3;
+
+use crate::geometry::{Frame, Vec3};
+use crate::mesh::{Flat, Mesh, Neighbour};
+
+/// Sums over some cells, with their offsets d from an origin, volumes V and values α.
+#[derive(Clone, Copy)]
+struct Sums {
+    origin: Vec3,
+    /// Σ V, Σ V² and Σ V α.
+    weight: f64,
+    volumes: f64,
+    rise: f64,
+    /// Σ V d and Σ V α d.
+    first: Vec3,
+    trend: Vec3,
+    /// Σ V (x², y², z²) and Σ V (xy, yz, zx).
+    squares: Vec3,
+    products: Vec3,
+    range: (f64, f64),
+}
+
+impl Sums {
+    #[inline]
+    fn about(origin: Vec3) -> Self {
+        let (zero, range) = (Vec3::zeros(), (f64::MAX, f64::MIN));
+        Self {
+            origin,
+            weight: 0.0,
+            volumes: 0.0,
+            rise: 0.0,
+            first: zero,
+            trend: zero,
+            squares: zero,
+            products: zero,
+            range,
+        }
+    }
+
+    #[inline]
+    fn add_cell(&mut self, cell: Neighbour, value: f64) {
+        let (volume, offset) = (cell.volume * cell.corners, cell.centroid - self.origin);
+        let arm = offset * volume;
+        self.weight += volume;
+        self.volumes += volume * cell.volume;
+        self.rise += volume * value;
+        self.first += arm;
+        self.trend += arm * value;
+        self.squares += arm.component_mul(&offset);
+        self.products += arm.component_mul(&offset.yzx());
+        self.widen((value, value));
+    }
+
+    /// Adds sums about another origin, by the parallel-axis rule.
+    #[inline]
+    fn add(&mut self, other: &Self) {
+        let shift = other.origin - self.origin;
+        let first = other.first + shift * other.weight;
+        self.weight += other.weight;
+        self.volumes += other.volumes;
+        self.rise += other.rise;
+        self.first += first;
+        self.trend += other.trend + shift * other.rise;
+        self.squares += other.squares + (first + other.first).component_mul(&shift);
+        self.products += other.products
+            + first.component_mul(&shift.yzx())
+            + other.first.yzx().component_mul(&shift);
+        self.widen(other.range);
+    }
+
+    #[inline]
+    fn widen(&mut self, (least, greatest): (f64, f64)) {
+        let (low, high) = self.range;
+        self.range =
+            (if least < low { least } else { low }, if greatest > high { greatest } else { high });
+    }
+}
+
+/// The sums over the cells at the corners seen last. A corner of a tetrahedron has two dozen cells,
+/// and serves several interface cells that come close together in the sites' order.
+#[derive(Default)]
+pub(super) struct Corners(Vec<(u32, Sums)>);
+
+impl Corners {
+    const SLOTS: usize = 256;
+
+    #[inline]
+    fn at(&mut self, mesh: &Mesh, corner: u32, field: &impl Fn(usize) -> f64) -> &Sums {
+        self.0.resize(Self::SLOTS, (u32::MAX, Sums::about(Vec3::zeros())));
+        let slot = &mut self.0[(corner.wrapping_mul(0x9E37_79B1) >> 16) as usize % Self::SLOTS];
+        if slot.0 != corner {
+            let mut sums = Sums::about(mesh.points()[corner as usize].into());
+            mesh.for_each_at(corner, |other| sums.add_cell(other, field(other.cell)));
+            *slot = (corner, sums);
+        }
+        &slot.1
+    }
+}
+
+/// Each cell that shares a corner counts by its volume and by the corners that it shares.
+pub(super) struct Neighbourhood {
+    mean_volume: f64,
+    /// The covariance of the centroids.
+    spread: Matrix3<f64>,
+    /// The covariance of the centroids with the field.
+    pub trend: Vec3,
+    /// The field's least and greatest value.
+    pub range: (f64, f64),
+}
+
+impl Neighbourhood {
+    /// `corners` must have seen no other field.
+    #[inline]
+    pub fn new(
+        mesh: &Mesh,
+        cell: usize,
+        field: impl Fn(usize) -> f64,
+        corners: Option<&mut Corners>,
+    ) -> Self {
+        let mut sums = Sums::about(mesh.centroid(cell));
+        match corners.filter(|_| !mesh.is_rectilinear()) {
+            Some(known) => mesh
+                .corners(cell)
+                .iter()
+                .for_each(|&corner| sums.add(known.at(mesh, corner, &field))),
+            None => mesh.for_each_around(cell, |other| sums.add_cell(other, field(other.cell))),
+        }
+        let Sums { weight, first, squares: s, products: p, .. } = sums;
+        let second = Matrix3::new(s.x, p.x, p.z, p.x, s.y, p.y, p.z, p.y, s.z);
+        let (scale, level) = (1.0 / weight, sums.range.0 == sums.range.1);
+        let mean = first * scale;
+        Self {
+            mean_volume: sums.volumes * scale,
+            range: sums.range,
+            spread: (second - first * mean.transpose()) * scale,
+            trend: if level { Vec3::zeros() } else { (sums.trend - mean * sums.rise) * scale },
+        }
+    }
+
+    #[inline]
+    pub fn gradient(&self, flat: Option<&Flat>) -> Vec3 {
+        // The ridge matters only where the centroids lie in a plane, as in a single layer of cells.
+        let ridge = Matrix3::identity() * 1e-12
+            + flat.map_or(Matrix3::zeros(), |flat| flat.axis * flat.axis.transpose());
+        let inverse = (self.spread + ridge * self.spread.trace()).try_inverse();
+        let ascent = inverse.map_or(Vec3::zeros(), |inverse| inverse * self.trend);
+        flat.map_or(ascent, |flat| flat.flatten(ascent))
+    }
+
+    /// Any unit vector where the fractions show no direction.
+    #[inline]
+    pub fn normal(&self, flat: Option<&Flat>) -> Vec3 {
+        let descent = -self.gradient(flat);
+        let any = || flat.map_or(Vec3::z(), |flat| Frame::new(Vec3::zeros(), flat.axis).x);
+        descent.try_normalize(1e-100).unwrap_or_else(any)
+    }
+
+    /// The side of a cube for cubes, and the long side for flat cells and needles. It is read from
+    /// the neighbourhood, where random shapes average out and only the mesh's own stretch remains.
+    /// Tetrahedra reach further than cubes of their volume, and get about 1.2 times that side.
+    /// Also returns [`Site::crowding`].
+    #[inline]
+    pub fn size(&self, flat: Option<&Flat>) -> (f64, f64) {
+        // For cubes the spread is h²/2 in every direction. Σλ²/Σλ stands in for the largest one.
+        let (trace, squares) = (self.spread.trace(), self.spread.norm_squared());
+        let reach = (2.0 * squares / trace).sqrt();
+        let (measure, spanned, dimension) = match flat {
+            None => (self.mean_volume, 8.0 * self.spread.determinant(), 3.0),
+            Some(flat) => (self.mean_volume / flat.thickness, 2.0 * (trace * trace - squares), 2.0),
+        };
+        let fullness = (measure * measure / spanned.abs()).powf(1.0 / (3.0 * dimension));
+        let size =
+            if reach > 0.0 { reach * fullness.min(1.4) } else { measure.powf(1.0 / dimension) };
+        (size, size * size * if flat.is_some() { 1.0 } else { size } / measure)
+    }
+}
