@@ -109,6 +109,9 @@ pub(super) fn clip_block<S: Simd>(
         let turns_within = (b * a.mul_add(2.0, b)).simd_lt(zero) & discriminant.simd_gt(zero);
         hard |= turns_within & !crosses & (from_wet ^ a.simd_gt(zero));
 
+        // An edge that lies in the surface has roots of pure rounding. Both its faces must see the same.
+        hard |= from.q.mul_add(from.q, to.q * to.q).simd_lt(dot(edge, edge) * 1e-14);
+
         let root = discriminant.max(zero).sqrt();
         let root = to_wet.select(-root, root);
         let stable = (b * root).simd_gt(zero);
@@ -146,8 +149,10 @@ pub(super) fn clip_block<S: Simd>(
     let (steepness, across, turned) =
         (dot(gradient, gradient), perp(half_chord, gradient), turn(surface, half_chord));
     // Two crossings lie on one branch. Its arc is the short one if q falls to the left of the chord,
-    // and that is sure if the chord is neither tiny nor near the conic's centre.
+    // and that is sure if the chord is neither tiny nor near the conic's centre or its asymptotes.
+    let r = normal.z * across / steepness;
     let short = across.simd_lt(zero)
+        & (r * r * determinant).simd_gt(-0.249)
         & dot(half_chord, half_chord).simd_gt(reach * 1e-6)
         & steepness
             .simd_gt(twice_tilt * twice_tilt * (dot(turned, turned) * 0.05).max(swing * 1e-4));
@@ -158,7 +163,7 @@ pub(super) fn clip_block<S: Simd>(
         return (hard.select(zero, sum).reduce_sum() * (1.0 / 6.0), hard.to_bitmask());
     }
 
-    let r = arcs.select(normal.z * across / steepness, zero);
+    let r = arcs.select(r, zero);
     let shape = Shape::of_lanes((r * r * determinant).max(-0.25));
     let a = dot(half_chord, turned);
     sum += fan(surface, apex, exit, entry, zero) - r * a * a * shape.q * 6.0;

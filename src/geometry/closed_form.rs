@@ -112,7 +112,7 @@ impl Cuboid {
             sliver * (3.0 * t * (t - a) + a * a) - pick(a > 0.0, cube(t - b) + cube(t - c), 0.0);
         let (corner, slab) = (t < a, t >= a + b);
         let half = pick(slab, t - 0.5 * (a + b), pick(corner, t * t * t, wedge))
-            / pick(slab, c, 6.0 * sliver * b * c);
+            / pick(slab, c, ordered(6.0 * sliver * b * c, f64::MIN_POSITIVE).1);
         pick(level > 0.0, 1.0 - half, half)
     }
 

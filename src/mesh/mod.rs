@@ -11,6 +11,7 @@ pub mod generate;
 mod grid;
 mod listing;
 mod motion;
+mod neighbours;
 mod patch;
 mod revolution;
 mod unstructured;
@@ -18,7 +19,6 @@ mod unstructured;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
-use smallvec::SmallVec;
 
 pub(crate) use border::Extension;
 pub use cells::Cells;
@@ -27,6 +27,7 @@ pub(crate) use flat::Flat;
 pub(crate) use grid::Grid;
 #[cfg(feature = "io")]
 pub(crate) use listing::box_corners;
+pub(crate) use neighbours::Neighbour;
 pub(crate) use patch::Facet;
 pub use patch::{Boundary, Patch};
 pub(crate) use revolution::{Revolution, Wedge};
@@ -69,16 +70,6 @@ enum Storage {
     Listed(Box<Unstructured>, Option<Grid>),
     /// With the points and cells, once someone has asked for them.
     Implicit(Grid, OnceLock<(Vec<[f64; 3]>, Cells)>),
-}
-
-/// A cell around another.
-#[derive(Clone, Copy)]
-pub(crate) struct Neighbour {
-    pub cell: usize,
-    pub centroid: Vec3,
-    pub volume: f64,
-    /// How many shared corners this visit stands for.
-    pub corners: f64,
 }
 
 impl Mesh {
@@ -371,83 +362,6 @@ impl Mesh {
         }
         if let (Some(revolution), Some(flat)) = (&self.revolution, self.flat()) {
             polyhedron.taper(flat.axis, revolution.outward / revolution.radius(polyhedron.origin));
-        }
-    }
-
-    /// Builds what [`Mesh::for_each_around`] needs, so that its first call is like any other.
-    pub(crate) fn prepare(&self) {
-        if let Storage::Listed(listed, None) = &self.shared.storage {
-            listed.adjacency();
-        }
-    }
-
-    /// The corners of a cell of a mesh that is not a grid.
-    #[inline]
-    pub(crate) fn corners(&self, cell: usize) -> &[u32] {
-        match &self.shared.storage {
-            Storage::Listed(listed, _) => listed.corners(cell),
-            Storage::Implicit(..) => &[],
-        }
-    }
-
-    /// The cells at one of those corners.
-    #[inline]
-    pub(crate) fn cells_at(&self, corner: u32) -> &[u32] {
-        match &self.shared.storage {
-            Storage::Listed(listed, _) => listed.adjacency().cells_at(corner),
-            Storage::Implicit(..) => &[],
-        }
-    }
-
-    /// Visits those cells.
-    #[inline]
-    pub(crate) fn for_each_at(&self, corner: u32, mut visit: impl FnMut(Neighbour)) {
-        if let Storage::Listed(listed, _) = &self.shared.storage {
-            for cell in listed.adjacency().cells_at(corner).iter().map(|&cell| cell as usize) {
-                let (centroid, volume) = (listed.centroids[cell], listed.volumes[cell]);
-                visit(Neighbour { cell, centroid, volume, corners: 1.0 });
-            }
-        }
-    }
-
-    /// Adds the cells that share a corner with any of `cells`, and sorts them.
-    pub(crate) fn grow(&self, cells: &mut Vec<usize>) {
-        if let Storage::Listed(listed, None) = &self.shared.storage {
-            let mut corners: SmallVec<[u32; 512]> =
-                cells.iter().flat_map(|&cell| listed.corners(cell)).copied().collect();
-            corners.sort_unstable();
-            corners.dedup();
-            cells.clear();
-            let adjacency = listed.adjacency();
-            cells.extend(
-                corners
-                    .iter()
-                    .flat_map(|&corner| adjacency.cells_at(corner))
-                    .map(|&cell| cell as usize),
-            );
-        } else {
-            for index in 0..cells.len() {
-                self.for_each_around(cells[index], |other| cells.push(other.cell));
-            }
-        }
-        cells.sort_unstable();
-        cells.dedup();
-    }
-
-    /// Visits the active cells that share a corner with a cell, itself included. A neighbour may be
-    /// visited several times; the `corners` of its visits add up to the corners that it shares.
-    #[inline]
-    pub(crate) fn for_each_around(&self, cell: usize, mut visit: impl FnMut(Neighbour)) {
-        match &self.shared.storage {
-            Storage::Listed(_, Some(grid)) | Storage::Implicit(grid, _) => {
-                grid.for_each_around(cell, visit)
-            }
-            Storage::Listed(listed, None) => {
-                listed
-                    .corners(cell)
-                    .iter()
-                    .for_each(|&corner| self.for_each_at(corner, &mut visit));
-            }
         }
     }
 }
