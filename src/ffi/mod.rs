@@ -9,7 +9,6 @@ mod cell;
 mod create;
 mod handle;
 mod options;
-#[allow(unexpected_cfgs)]
 mod parallel;
 mod results;
 mod step;

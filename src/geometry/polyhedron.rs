@@ -21,15 +21,17 @@ pub(crate) struct Form {
 ///
 /// A face that is not planar stands for the fan of triangles about the mean of its vertices.
 #[derive(Clone, Debug, Default)]
+// In this order, all that the closed forms read lies together in memory.
+#[repr(C)]
 pub struct Polyhedron {
     pub(crate) origin: Vec3,
-    /// Relative to `origin`. The centres of fans follow the cell's own vertices.
-    pub(crate) vertices: smallvec::SmallVec<[Vec3; 8]>,
-    face_ends: Vec<u32>,
-    face_vertices: Vec<u32>,
-    pub(super) blocks: FaceBlocks,
     pub(crate) volume: f64,
     pub(crate) form: Form,
+    /// Relative to `origin`. The centres of fans follow the cell's own vertices.
+    pub(crate) vertices: smallvec::SmallVec<[Vec3; 8]>,
+    pub(super) blocks: FaceBlocks,
+    face_ends: Vec<u32>,
+    face_vertices: Vec<u32>,
     /// Names the topology now held, so that a run of like cells builds it once.
     topology: Option<(u8, Form)>,
 }
