@@ -2,53 +2,67 @@
 //! The throughput counts interface cells.
 
 use divan::Bencher;
-use polyvof::mesh::generate;
+use polyvof::mesh::generate::MeshKind;
 use polyvof::shape::Shape;
-use polyvof::{Estimator, Method, Options};
+use polyvof::{Estimator, Method, Normals, Options};
 
-const MESHES: [&str; 4] = ["hexahedra", "warped", "tetrahedra", "polyhedra"];
+const MESHES: [MeshKind; 4] =
+    [MeshKind::Hex, MeshKind::Warped, MeshKind::Tet, MeshKind::Polyhedral];
 
 fn main() {
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
     divan::main();
 }
 
-fn run(bencher: Bencher, mesh: &str, options: Options) {
-    let mesh = match mesh {
-        "hexahedra" => generate::hexahedra(32),
-        "warped" => generate::warped_hexahedra(32, 1),
-        "tetrahedra" => generate::tetrahedra(32, 1),
-        _ => generate::polyhedra(32, 1),
-    }
-    .unwrap();
-    let sphere = Shape::sphere([0.5115625, 0.4934375, 0.5040625], 10.0 * mesh.spacing()).unwrap();
-    let alpha = sphere.fractions(&mesh);
+/// Calls one estimator again and again, with a sphere that goes to and fro by `stride` cells a call.
+fn run(
+    bencher: Bencher,
+    kind: MeshKind,
+    method: Method,
+    stride: f64,
+    change: impl FnOnce(&mut Options),
+) {
+    let (mesh, mut options) = (kind.generate(32, 1).unwrap(), Options::from(method));
+    change(&mut options);
+    let h = mesh.spacing();
+    let sphere =
+        |shift: f64| Shape::sphere([0.5115625 + shift * h, 0.4934375, 0.5040625], 10.0 * h);
+    let fields = [0.0, stride].map(|shift| sphere(shift).unwrap().fractions(&mesh));
     let mut estimator = Estimator::new(&mesh, options).unwrap();
-    let cells = estimator.estimate(&alpha).unwrap().interface_cells().len();
-    bencher.counter(cells).bench_local(|| estimator.estimate(&alpha).unwrap().summary().area);
+    let cells = estimator.estimate(&fields[1]).unwrap().interface_cells().len();
+    let mut steps = fields.iter().cycle();
+    bencher
+        .counter(cells)
+        .bench_local(|| estimator.estimate(steps.next().unwrap()).unwrap().summary().area);
 }
 
 #[divan::bench(args = MESHES, sample_count = 30)]
-fn auto(bencher: Bencher, mesh: &str) {
-    run(bencher, mesh, Options::default());
-}
-
-/// LVIRA and PV. Less [`pv_of_gradient_planes`], it is LVIRA's time.
-#[divan::bench(args = MESHES, sample_count = 30)]
-fn pv(bencher: Bencher, mesh: &str) {
-    run(bencher, mesh, Method::Pv.into());
+fn auto(bencher: Bencher, kind: MeshKind) {
+    run(bencher, kind, Method::Auto, 0.0, |_| {});
 }
 
 #[divan::bench(args = MESHES, sample_count = 30)]
-fn pv_of_gradient_planes(bencher: Bencher, mesh: &str) {
-    let mut options = Options::from(Method::Pv);
-    options.normals = Some(polyvof::Normals::Youngs);
-    run(bencher, mesh, options);
+fn auto_warm(bencher: Bencher, kind: MeshKind) {
+    run(bencher, kind, Method::Auto, 0.1, |options| options.warm_start = true);
 }
 
 #[divan::bench(args = MESHES, consts = [2, 4], sample_count = 30)]
-fn refined<const DEGREE: usize>(bencher: Bencher, mesh: &str) {
-    let mut options = Options::from(Method::Refined);
-    options.degree = Some(DEGREE);
-    run(bencher, mesh, options);
+fn refined<const DEGREE: usize>(bencher: Bencher, kind: MeshKind) {
+    run(bencher, kind, Method::Refined, 0.0, |options| options.degree = Some(DEGREE));
+}
+
+#[divan::bench(sample_count = 30)]
+fn hf(bencher: Bencher) {
+    run(bencher, MeshKind::Hex, Method::Hf, 0.0, |_| {});
+}
+
+/// Its time bounds that of PV alone; `pv_on_lvira` less this is the time of LVIRA.
+#[divan::bench(args = MESHES, sample_count = 30)]
+fn pv_on_gradient_planes(bencher: Bencher, kind: MeshKind) {
+    run(bencher, kind, Method::Pv, 0.0, |options| options.normals = Some(Normals::Youngs));
+}
+
+#[divan::bench(args = MESHES, sample_count = 30)]
+fn pv_on_lvira(bencher: Bencher, kind: MeshKind) {
+    run(bencher, kind, Method::Pv, 0.0, |_| {});
 }

@@ -24,7 +24,7 @@ pub struct Arguments {
     meshes: Vec<String>,
     /// Methods, each with any options of `curvature`, as in pv:normals=youngs:radius=3.5; or all
     #[arg(long, value_name = "METHOD", num_args = 1.., value_delimiter = ',',
-          default_value = "auto,refined:degree=2,hf,pv,pc,amani,csf")]
+          default_value = "auto,refined,hf,pv,pc,amani,csf")]
     methods: Vec<String>,
     /// Values of R/h: the shape's radius over the mean cell size
     #[arg(long, value_name = "R/h", num_args = 1.., value_delimiter = ',',
