@@ -203,18 +203,24 @@ fn nearly_pure_cells_end_a_column_and_a_bubble_is_a_drop_reversed() {
 fn where_columns_fail_the_answer_is_pv_and_is_counted() {
     let mesh = generate::hexahedra(14).unwrap();
     let alpha = Shape::sphere([0.51, 0.5, 0.48], 0.27).unwrap().fractions(&mesh);
+    let pv = estimate(&mesh, &alpha, Method::Pv.into()).unwrap();
     let fallbacks = [3, 5, 11].map(|cells| {
-        let mut options = hf(None);
-        options.column_height = Some(cells);
-        let found = estimate(&mesh, &alpha, options.clone()).unwrap();
-        (options.method, options.normals) = (Method::Pv, Some(Normals::Hf));
-        let pv = estimate(&mesh, &alpha, options).unwrap();
-        for &cell in found.interface_cells() {
-            if found.status()[cell] == Status::Fallback {
-                assert!((found.curvature()[cell] / pv.curvature()[cell] - 1.0).abs() < 1e-4);
-            }
-        }
-        found.summary().fallback
+        // On LVIRA's planes it is `pv` itself. By default the cells around keep the planes of `hf`.
+        let [_, by_default] =
+            [(Some(Normals::Lvira), 1e-4), (None, 1e-2)].map(|(normals, limit)| {
+                let mut options = hf(None);
+                (options.column_height, options.normals) = (Some(cells), normals);
+                let found = estimate(&mesh, &alpha, options).unwrap();
+                for &cell in found.interface_cells() {
+                    if found.status()[cell] == Status::Fallback {
+                        assert!(
+                            (found.curvature()[cell] / pv.curvature()[cell] - 1.0).abs() < limit
+                        );
+                    }
+                }
+                found.summary().fallback
+            });
+        by_default
     });
     assert!(fallbacks.is_sorted_by(|a, b| a > b) && fallbacks[2] > 0, "{fallbacks:?}");
 }

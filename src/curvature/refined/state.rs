@@ -144,6 +144,8 @@ impl State {
         // Points that were placed on an old fit are off by its error in curvature, times their spread.
         if let Some(before) = self.resumed.take() {
             let [k1, k2] = self.graph.principal_curvatures();
+            // Its slide was mostly the interface's own motion. The new fit shows what is left.
+            self.slide = -self.graph.coefficients[0];
             self.moved = self.moved.max(0.05 * size * size * (k1 + k2 - before).abs());
         }
     }
