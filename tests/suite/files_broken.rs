@@ -80,6 +80,44 @@ fn a_header_is_checked_before_its_sizes_are_allocated() {
     assert_refused(file(1, &[1, 24, 0, 8]), "block 0 is damaged");
 }
 
+/// Both have a length that is four bytes over.
+#[test]
+fn a_value_too_many_is_not_taken_for_a_header_that_counts_itself() {
+    let array =
+        |values: usize| [&12_u32.to_le_bytes()[..], &0.5_f32.to_le_bytes().repeat(values)].concat();
+    let alpha = |form: &str| format!("<DataArray type='Float32' Name='alpha' {form}");
+    let file = |arrays: String, appended: &[u8]| {
+        let start = format!(
+            "<VTKFile type='ImageData'><ImageData WholeExtent='0 2 0 1 0 1'>\
+             <Piece Extent='0 2 0 1 0 1'><CellData>{arrays}</CellData></Piece></ImageData>\
+             <AppendedData encoding='raw'>_"
+        );
+        [start.as_bytes(), appended, b"\n  </AppendedData></VTKFile>"].concat()
+    };
+    for values in [2, 3] {
+        let (bytes, first) = (array(values), alpha("format='appended' offset='0'/>"));
+        let inline = format!("format='binary'>{}</DataArray>", BASE64_STANDARD.encode(&bytes));
+        let next = format!(
+            "<DataArray type='Float32' Name='p' format='appended' offset='{}'/>",
+            bytes.len()
+        );
+        for file in [
+            file(alpha(&inline), &[]),
+            file(first.clone(), &bytes),
+            file(first + &next, &[&bytes[..], &array(2)].concat()),
+        ] {
+            let found = read(file).and_then(|dataset| {
+                let alpha = dataset.fractions(Some("alpha")).map_err(|error| error.to_string())?;
+                Ok(alpha.values.to_vec())
+            });
+            match values {
+                2 => assert_eq!(found.unwrap(), [0.5; 2]),
+                _ => assert!(found.unwrap_err().contains("has 12 bytes, which are not 2 values")),
+            }
+        }
+    }
+}
+
 #[test]
 fn an_xml_file_cut_in_its_data_is_refused() {
     for file in SAMPLES.iter().filter(|file| file.ends_with(".vtu")) {

@@ -18,7 +18,7 @@ use crate::io::{Parsed, Values, limits};
 
 const CUT_SHORT: &str = "the data end early: the file is cut short, or a size in it is wrong";
 
-/// The bytes from an array's start onwards.
+/// The bytes from an array's start to that of the next.
 pub(super) enum Stream<'a> {
     Raw(&'a [u8]),
     /// `spare` holds bytes that were decoded with the last ones taken.
@@ -31,6 +31,13 @@ pub(super) enum Stream<'a> {
 impl<'a> Stream<'a> {
     pub fn base64(text: &'a [u8]) -> Self {
         Self::Base64 { text, spare: Vec::new() }
+    }
+
+    /// Whether only blanks or an end tag are left.
+    fn is_spent(&self) -> bool {
+        let (Self::Raw(rest) | Self::Base64 { text: rest, .. }) = self;
+        let has_spare = matches!(self, Self::Base64 { spare, .. } if !spare.is_empty());
+        !has_spare && matches!(rest.trim_ascii_start(), [] | [b'<', b'/', ..])
     }
 
     fn take(&mut self, length: usize) -> Parsed<Cow<'a, [u8]>> {
@@ -57,7 +64,12 @@ impl<'a> Stream<'a> {
 fn decode_some(text: &mut &[u8], wanted: usize, bytes: &mut Vec<u8>) -> Parsed<()> {
     let fault = |_| "the data are not valid base64".to_owned();
     let ahead = &text[..text.len().min(wanted.div_ceil(3) * 4)];
-    let plain = ahead.iter().position(|&c| c <= b' ' || c == b'=').unwrap_or(ahead.len()) / 4 * 4;
+    let is_break = |c: &u8| (*c <= b' ') | (*c == b'=');
+    // A block without an early exit is searched in vector registers.
+    let is_plain = |block: &&[u8]| !block.iter().fold(false, |any, c| any | is_break(c));
+    let start: usize = ahead.chunks(256).take_while(is_plain).map(<[u8]>::len).sum();
+    let plain =
+        ahead[start..].iter().position(is_break).map_or(ahead.len(), |at| start + at) / 4 * 4;
     if plain > 0 {
         *text = &text[plain..];
         return BASE64_STANDARD.decode_vec(&ahead[..plain], bytes).map_err(fault);
@@ -145,13 +157,19 @@ impl Encoding {
     ) -> Parsed<Values<'static>> {
         let first = self.sizes(&mut stream, 1)?[0];
         let Some(compressor) = self.compressor else {
-            // Some writers count the header in its own length, which VTK accepts.
+            // Some writers count the header in its own length, which VTK accepts. An array with a
+            // value too many can have that length too, but it also has the bytes.
             let wanted = count.and_then(|count| kind.length(count));
-            let length =
-                wanted.filter(|&wanted| first.checked_sub(wanted) == Some(self.header.size()));
-            let length = length.unwrap_or(first);
-            check_length(length, kind, count)?;
-            return kind.decode_slice(&stream.take(length)?, self.big_endian);
+            if let Some(wanted) =
+                wanted.filter(|&n| first.checked_sub(n) == Some(self.header.size()))
+            {
+                let bytes = stream.take(wanted)?;
+                if stream.is_spent() {
+                    return kind.decode_slice(&bytes, self.big_endian);
+                }
+            }
+            check_length(first, kind, count)?;
+            return kind.decode_slice(&stream.take(first)?, self.big_endian);
         };
         if first == 0 {
             return kind.decode_slice(&[], self.big_endian);

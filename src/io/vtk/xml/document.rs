@@ -12,6 +12,8 @@ pub(super) struct Document<'a> {
     bytes: &'a [u8],
     root: Element<'a>,
     encoding: Encoding,
+    /// Where the appended arrays of all times start, ascending.
+    offsets: Vec<usize>,
     /// The dataset's `TimeValues`, and the one whose arrays are in the tree.
     times: Vec<f64>,
     time: Option<f64>,
@@ -31,10 +33,13 @@ impl<'a> Document<'a> {
             times.collect::<Option<Vec<_>>>().ok_or("the TimeValues are not all numbers")?;
         let step = step.or(time::sorted(&times).last().map(|latest| latest.1));
         let time = step.and_then(|step| times.get(step).copied());
+        let mut offsets = Vec::new();
+        root.gather_offsets(&mut offsets);
+        offsets.sort_unstable();
         if let Some(step) = step.filter(|_| time.is_some()) {
             root.keep_step(&step.to_string());
         }
-        Ok(Self { bytes, encoding: Encoding::of(&root)?, root, times, time })
+        Ok(Self { bytes, encoding: Encoding::of(&root)?, offsets, root, times, time })
     }
 
     /// The major and the minor number. Without one, VTK takes a file for the oldest.
@@ -212,6 +217,8 @@ impl<'a> Document<'a> {
         let data = data.ok_or("the appended data do not start with \"_\"")?.get(offset..);
         let data =
             data.ok_or_else(|| format!("the file ends before offset {offset}: cut short?"))?;
+        let next = self.offsets.get(self.offsets.partition_point(|&other| other <= offset));
+        let data = next.and_then(|next| data.get(..next - offset)).unwrap_or(data);
         match element.required("encoding")? {
             "raw" => Ok(Stream::Raw(data)),
             "base64" => Ok(Stream::base64(data)),

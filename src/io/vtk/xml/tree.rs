@@ -94,6 +94,14 @@ impl<'a> Element<'a> {
         });
     }
 
+    /// Adds the offsets of the appended arrays in and below this element.
+    pub fn gather_offsets(&self, offsets: &mut Vec<usize>) {
+        if self.attribute("format") == Some("appended") {
+            offsets.extend(self.count("offset").ok().flatten());
+        }
+        self.children.iter().for_each(|child| child.gather_offsets(offsets));
+    }
+
     pub fn attribute(&self, key: &str) -> Option<&str> {
         self.attributes.iter().find(|(name, _)| name == key).map(|(_, value)| value.as_str())
     }
