@@ -5,6 +5,25 @@ use crate::geometry::{Moments, OutlineSink, Segment};
 use crate::numerics::lanes::{Real, perp};
 use crate::numerics::quadrature::gauss;
 
+/// The points of a segment, each with its place s along the chord, its place along the bulge, and its
+/// weight. Two lie at s = ±√(1/5).
+const COARSE_RULE: [(f64, f64, f64); 2] =
+    [(-0.447_213_595_499_957_9, 0.4, 1.0), (0.447_213_595_499_957_9, 0.4, 1.0)];
+/// Gauss's rule for the weight 1 − s², at 0 and ±√(3/7), times his two points across, at ½ ± √(1/12).
+const FINE_RULE: [(f64, f64, f64); 6] = {
+    let (s, low, high) =
+        (0.654_653_670_707_977_1, 0.211_324_865_405_187_13, 0.788_675_134_594_812_9);
+    let (depth, outer, middle) = (4.0 / 7.0, 7.0 / 30.0, 8.0 / 15.0);
+    [
+        (-s, depth * low, outer),
+        (-s, depth * high, outer),
+        (0.0, low, middle),
+        (0.0, high, middle),
+        (s, depth * low, outer),
+        (s, depth * high, outer),
+    ]
+};
+
 /// The part of a surface within a cell, projected on its xy plane: its moments, and the integral
 /// over it of the terms above degree two.
 ///
@@ -75,24 +94,11 @@ impl<const FINE: bool> OutlineSink for Footprint<'_, FINE> {
         if self.has_higher {
             let Segment { middle: m, half_chord: e, bulge: w, jacobian, shape } = segment;
             let mut sum = m[0] * 0.0;
-            // Each has its place along the chord, its place along the bulge, and its weight.
-            let mut add = |s: f64, t: f64, weight: f64| {
+            for &(s, t, weight) in if FINE { &FINE_RULE[..] } else { &COARSE_RULE[..] } {
                 let (cubic, quartic) = self
                     .surface
                     .higher_terms([m[0] + w[0] * t + e[0] * s, m[1] + w[1] * t + e[1] * s]);
                 sum = sum + cubic * weight + quartic * weight;
-            };
-            if FINE {
-                // Gauss's rule for the weight 1 − s², times his two points across.
-                let outer = (3.0f64 / 7.0).sqrt();
-                for (s, weight) in [(-outer, 7.0 / 30.0), (0.0, 8.0 / 15.0), (outer, 7.0 / 30.0)] {
-                    for side in [-1.0, 1.0] {
-                        add(s, (1.0 - s * s) * (0.5 + side / 12f64.sqrt()), weight);
-                    }
-                }
-            } else {
-                add(-0.2f64.sqrt(), 0.4, 1.0);
-                add(0.2f64.sqrt(), 0.4, 1.0);
             }
             self.higher += 0.5 * (*jacobian * shape.one * sum).total();
         }

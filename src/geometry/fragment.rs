@@ -7,7 +7,7 @@
 
 use super::clip_paraboloid::signed_volume;
 use super::face_blocks::FaceBlocks;
-use super::{OutlineSink, Paraboloid, Plane, Vec3};
+use super::{OutlineSink, Paraboloid, Plane, Polyhedron, Vec3};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Fragment {
@@ -24,6 +24,13 @@ impl Fragment {
         self.face_vertices.clear();
     }
 
+    /// Becomes a cell, relative to its origin.
+    pub fn load(&mut self, cell: &Polyhedron) {
+        self.clear();
+        self.vertices.extend_from_slice(&cell.vertices);
+        cell.faces().for_each(|face| self.push_face(face.iter().copied()));
+    }
+
     /// Each edge must be run once in each direction, once all faces are there.
     #[inline]
     pub fn push_face(&mut self, face: impl IntoIterator<Item = u32>) {
@@ -34,7 +41,7 @@ impl Fragment {
     }
 
     #[inline]
-    fn faces(&self) -> impl Iterator<Item = &[u32]> {
+    pub fn faces(&self) -> impl Iterator<Item = &[u32]> {
         let mut start = 0;
         self.face_ends.iter().map(move |&end| {
             &self.face_vertices[std::mem::replace(&mut start, end as usize)..end as usize]
@@ -86,6 +93,7 @@ pub(crate) struct Cutter {
     /// Each edge that is cut: its kept and its lost end, and the cut that follows it round the cap.
     cuts: Vec<([u32; 2], u32)>,
     spare: Fragment,
+    measured: Fragment,
     blocks: FaceBlocks,
 }
 
@@ -180,6 +188,15 @@ impl Cutter {
                 _ => part.end_cap(start),
             }
         }
+    }
+
+    /// The signed volume of a fragment below all the planes.
+    pub fn volume_below_planes(&mut self, fragment: &Fragment, planes: [Plane; 2]) -> f64 {
+        let mut part = std::mem::take(&mut self.measured);
+        let volume =
+            self.keep_below(fragment, planes, 0.0, &mut part).map_or(0.0, Fragment::volume);
+        self.measured = part;
+        volume
     }
 
     /// The signed volume of a fragment below a paraboloid, whose outline goes to `sink`.

@@ -40,6 +40,12 @@ impl Plane {
         Self { normal: self.normal, offset: self.offset - self.normal.dot(&origin) }
     }
 
+    /// The same plane with its sides exchanged.
+    #[inline]
+    pub(crate) fn flipped(&self) -> Self {
+        Self { normal: -self.normal, offset: -self.offset }
+    }
+
     /// The signed distance of a point above the plane.
     #[inline]
     pub(crate) fn height(&self, point: &Vec3) -> f64 {

@@ -4,6 +4,7 @@ use super::Advected;
 use super::balance::Balance;
 use super::bound::Changed;
 use super::flow::SHUT;
+use super::guide;
 use super::scene::{PURE, Scene};
 use super::waves::Waves;
 use crate::Mesh;
@@ -115,7 +116,7 @@ impl Carrier<'_> {
                 return Err(Error::Mesh(fault).at(Item::Cell(own)));
             }
             self.advected.gained += balance.gained() * (fraction - scene.pure(cell));
-            let is_stray = self.waves.is_stray(scene, cell, fraction);
+            let is_stray = guide::is_stray(scene, &self.waves.traces, cell, fraction);
             changed.push(Changed { cell, volume: balance.volume, is_stray });
             fractions.push(fraction);
         }

@@ -1,5 +1,6 @@
 //! The fluid in a swept volume, cell by cell.
 
+use super::film::Film;
 use super::hull::{Hull, range};
 use super::scene::Scene;
 use super::surface::{Surface, side_of};
@@ -27,12 +28,22 @@ struct Overlap {
 pub(super) enum Fill {
     Uniform(f64),
     Below(Paraboloid),
+    Film(Film),
 }
 
 impl Fill {
     /// Of a cell whose centroid is at `shift`.
     #[inline]
     pub fn of(surface: &Surface, shift: Vec3, extremes: &[Vec3]) -> Self {
+        if let Some(film) = surface.film {
+            let planes = film.planes.map(|plane| plane.relative_to(-shift));
+            let is_clear =
+                planes.iter().any(|plane| range(extremes, plane.normal)[0] >= plane.offset);
+            return match is_clear {
+                true => Self::Uniform(f64::from(!film.is_fluid)),
+                false => Self::Film(Film { planes, ..film }),
+            };
+        }
         let mut surface = surface.paraboloid();
         surface.frame.origin += shift;
         let side = side_of(extremes, &surface.frame, &surface.coefficients, |at| {
@@ -49,6 +60,11 @@ impl Fill {
             Self::Below(surface) if mixture == 0.0 => cutter.volume_below(part, surface, &mut ()),
             Self::Below(surface) => {
                 cutter.volume_below(part, surface, &mut ()) - mixture * part.volume()
+            }
+            Self::Film(film) => {
+                let (within, outside) =
+                    (cutter.volume_below_planes(part, film.planes), f64::from(!film.is_fluid));
+                (1.0 - 2.0 * outside) * within + (outside - mixture) * part.volume()
             }
         }
     }

@@ -99,7 +99,7 @@ pub struct Advected {
     pub courant: f64,
     /// How many cells held their fluid under a curved surface.
     pub curved: usize,
-    /// How many fell back on a plane, since the estimate was not to be trusted there.
+    /// How many fell back on a plane, or on two for a film, since the estimate was not to be trusted there.
     pub planar: usize,
     /// The volume of fluid that the fluxes' divergence made; zero if they have none.
     pub gained: f64,

@@ -13,7 +13,7 @@ use crate::numerics::sparse::SparseMap;
 /// A cell with less than this of one fluid has no say.
 const SLIVER: f64 = 1e-4;
 /// Surfaces whose normals have a smaller cosine belong to different sheets.
-const SAME_SHEET: f64 = 0.7;
+pub(super) const SAME_SHEET: f64 = 0.7;
 /// A surface stands for another cell's if it would give that cell's fraction to within this.
 const AGREEMENT: f64 = 3e-3;
 /// Places count as equally near to a surface while their squared distance is below this share of its area.
@@ -114,11 +114,9 @@ pub(super) fn is_stray(
         return false;
     }
     let hull = scene.hull(cell);
-    let corners = hull.facets.iter().flat_map(|facet| hull.corners(facet));
-    let traced =
-        corners.filter_map(|corner| Some((corner.place, traces.get(corner.point as usize)?)));
+    let traced = hull.traced(traces);
     let places = smallvec::SmallVec::<[Vec3; 32]>::from_iter(
-        traced.clone().map(|(place, trace)| place + trace.back),
+        traced.clone().map(|(corner, trace)| corner.place + trace.back),
     );
     let middle = places.iter().sum::<Vec3>() / places.len() as f64;
     choose(scene, traced.map(|(_, trace)| trace.guide), (hull.centroid, middle))

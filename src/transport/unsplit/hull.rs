@@ -8,6 +8,7 @@ use super::layout::{Layout, Link};
 use crate::geometry::faces::{Loop, edges};
 use crate::geometry::{Plane, Vec3};
 use crate::mesh::Mesh;
+use crate::numerics::sparse::SparseMap;
 
 /// A cell that is convex to within this share of its radius is cut by its faces' planes alone.
 const CONVEX: f64 = 1e-11;
@@ -156,6 +157,19 @@ impl Hull {
     #[inline]
     pub fn corners(&self, facet: &Facet) -> &[Corner] {
         &self.corners[facet.corners.start as usize..facet.corners.end as usize]
+    }
+
+    /// The corners of all facets, of those points that are `known`.
+    pub fn traced<'a, T>(
+        &'a self,
+        known: &'a SparseMap<T>,
+    ) -> impl Iterator<Item = (&'a Corner, &'a T)> + Clone {
+        self.corners.iter().filter_map(|corner| Some((corner, known.get(corner.point as usize)?)))
+    }
+
+    /// The facets' planes, below which all of the cell lies.
+    pub fn planes(&self) -> impl Iterator<Item = Plane> {
+        self.facets.iter().map(|facet| Plane { normal: facet.normal, offset: facet.outer })
     }
 
     /// The facet that is one of the caller's faces.

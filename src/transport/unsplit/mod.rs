@@ -8,6 +8,7 @@
 //! |---|---|
 //! | What depends on the mesh alone | `layout`, `hull`, `stencil`, `cache` |
 //! | Surfaces | `placing`, `surface` |
+//! | Films, rims and corners | `sheets`, `film`, `patch` |
 //! | The order of the faces, and the cells' accounts | `carry`, `waves`, `borders`, `balance` |
 //! | Tracing a point | `flow`, `trace` |
 //! | Sweeping a face | `swept`, `solid`, and `guide` or `cutting` |
@@ -20,15 +21,18 @@ mod bound;
 mod cache;
 mod carry;
 mod cutting;
+mod film;
 mod flow;
 mod fluxes;
 mod guide;
 mod hull;
 mod integrals;
 mod layout;
+mod patch;
 mod placing;
 mod project;
 mod scene;
+mod sheets;
 mod solid;
 mod steady;
 mod stencil;
@@ -53,6 +57,7 @@ use carry::Carrier;
 use hull::Hull;
 use layout::Layout;
 use scene::Scene;
+use sheets::{Memory, Sheets};
 use surface::Surface;
 use waves::Waves;
 
@@ -63,7 +68,8 @@ const RINGS: usize = 2;
 ///
 /// It works wherever the estimator does: on any mesh, in 2D, across periodic and symmetry borders, and
 /// on many ranks. It keeps the volume to rounding, takes no fraction outside 0 to 1, and has the same
-/// bits at any thread count. Keep one for a whole run: it remembers the cells near the interface.
+/// bits at any thread count. Keep one for a whole run: it remembers the cells near the interface,
+/// and where in them a film lies.
 ///
 /// ```
 /// use polyvof::transport::{Advector, Fluxes};
@@ -85,13 +91,16 @@ pub struct Advector {
     /// For the estimator of the last step.
     layout: Option<Layout>,
     hulls: Cache<Hull>,
-    /// Whether the hulls and the stencils are those of a step that moved the mesh.
-    was_moving: bool,
+    /// The hulls and the stencils are those of another mesh, or of a step that moved this one.
+    are_caches_stale: bool,
     /// The fractions of the domain's mesh.
     alpha: Vec<f64>,
     /// The caller's cells that hold any fluid, in the numbers of the domain's mesh.
     wet: Vec<usize>,
     surfaces: SparseMap<Surface>,
+    sheets: Memory,
+    /// What the present step adds to those, in the numbers of the domain's mesh.
+    carried: Vec<(usize, Sheets)>,
     waves: Waves,
     bounder: Bounder,
     changed: Vec<Changed>,
@@ -144,6 +153,8 @@ impl Advector {
         let own =
             |&Changed { cell, .. }: &Changed| Some((ghosts.own_cell(cell)?, self.alpha[cell]));
         let fractions = Vec::from_iter(self.changed.iter().filter_map(own));
+        let file = |(cell, sheets)| Some((ghosts.own_cell(cell)?, (self.alpha[cell], sheets)));
+        self.sheets.renew(alpha, self.carried.drain(..).filter_map(file));
         if let Some(moved) = moved {
             estimator.replace_mesh(moved, estimator.domain().halo_width)?;
         }
@@ -158,8 +169,13 @@ impl Advector {
     fn begin(&mut self, estimator: &mut Estimator, alpha: &[f64], is_moving: bool) -> Located<()> {
         self.prepare(estimator, is_moving)?;
         self.scan(estimator, alpha)?;
-        [self.advected.curved, self.advected.planar] =
-            placing::place_all(estimator, AlphaField(&self.alpha), &self.wet, &mut self.surfaces)?;
+        [self.advected.curved, self.advected.planar] = placing::place_all(
+            estimator,
+            AlphaField(&self.alpha),
+            &self.wet,
+            &self.sheets,
+            &mut self.surfaces,
+        )?;
         Ok(())
     }
 
@@ -185,11 +201,11 @@ impl Advector {
             }
             _ => {
                 self.layout = Some(Layout::new(&mesh, domain)?);
-                self.was_moving = true;
+                self.are_caches_stale = true;
                 fluid_volume = vec![0.0; mesh.faces().len()];
             }
         }
-        if std::mem::replace(&mut self.was_moving, is_moving) || is_moving {
+        if std::mem::replace(&mut self.are_caches_stale, is_moving) || is_moving {
             self.hulls = Cache::new(domain.mesh.cell_count());
             self.waves.stencils = Cache::new(mesh.point_count());
         }
@@ -241,6 +257,7 @@ impl Advector {
         carrier.sweep(domain)?;
         let fractions = carrier.new_fractions(domain, changed);
         let fractions = domain.group.agree_located(fractions)?;
+        self.carried = sheets::carry(&scene, &waves.traces, changed, &fractions);
 
         changed
             .iter()

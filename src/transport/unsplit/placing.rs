@@ -2,10 +2,12 @@
 
 use rayon::prelude::*;
 
+use super::film::{Matched, MomentFitter};
 use super::scene::PURE;
+use super::sheets::Memory;
 use super::surface::Surface;
-use crate::curvature::refined::Refiner;
-use crate::curvature::{Sample, Status};
+use crate::boundary::Domain;
+use crate::curvature::Status;
 use crate::geometry::Polyhedron;
 use crate::interface::{AlphaField, Interface, InterfaceCell};
 use crate::mesh::Mesh;
@@ -19,17 +21,18 @@ use crate::{Estimator, Result};
 const MOST_RESIDUAL: f64 = 2e-2;
 
 /// Fills `surfaces` for the cells of the domain's mesh, of which the caller's that hold fluid are `wet`.
-/// Returns how many interface cells have a curved surface, and how many a plane. All ranks call this
+/// Returns how many interface cells have a curved surface, and how many planes. All ranks call this
 /// together.
 pub(super) fn place_all(
     estimator: &mut Estimator,
     alpha: AlphaField,
     wet: &[usize],
+    memory: &Memory,
     surfaces: &mut SparseMap<Surface>,
 ) -> Result<[usize; 2]> {
     let (mesh, tolerance) = (estimator.domain().mesh.clone(), estimator.options().tolerance);
     surfaces.clear();
-    surfaces.extend(of_interface(&mesh, alpha, estimator.samples(), estimator.refiner()));
+    surfaces.extend(of_interface(estimator, alpha, memory));
     let curved = surfaces.entries().iter().filter(|(_, surface)| surface.is_curved).count();
     let planar = surfaces.entries().len() - curved;
 
@@ -55,29 +58,34 @@ pub(super) fn place_all(
     Ok([curved, planar])
 }
 
-/// The surfaces of the mixed ones among these interface cells. Each has its fit from `refiner`, or
-/// LVIRA's plane where that is unsound. A method that makes no such fits gives planes with its normals.
+/// The surfaces of the mixed ones among the interface cells. Each takes the first of these that serves:
+/// a film's two planes, the refined fit, the plane that matches its centroid, and LVIRA's plane. A method
+/// that makes no such fits gives planes with its normals.
 fn of_interface(
-    mesh: &Mesh,
+    estimator: &Estimator,
     alpha: AlphaField,
-    (cells, samples): (&[InterfaceCell], &[Sample]),
-    refiner: &Refiner,
+    memory: &Memory,
 ) -> Vec<(usize, Surface)> {
+    let (Domain { mesh, ghosts, .. }, refiner) = (estimator.domain(), estimator.refiner());
+    let (cells, samples) = estimator.samples();
     let interface = Interface::new(mesh, alpha, &mut [], &mut []);
-    let surface = |(polyhedron, lvira): &mut (Polyhedron, Lvira),
+    let surface = |(polyhedron, lvira, moments): &mut (Polyhedron, Lvira, MomentFitter),
                    (index, cell): (usize, &InterfaceCell)| {
         mesh.load(cell.id, polyhedron);
-        let sample = &samples[index];
+        let plane = |normal| Surface::plane(mesh, polyhedron, normal, cell.fraction);
         let Some((&fit, residual)) = refiner.fit(index) else {
-            return (cell.id, Surface::plane(mesh, polyhedron, sample.normal, cell.fraction));
+            return (cell.id, plane(samples[index].normal));
         };
-        let is_sound = sample.status == Status::Resolved && residual < MOST_RESIDUAL * cell.size;
-        let curved =
-            is_sound.then(|| Surface::curved(mesh, polyhedron, fit, cell.fraction)).flatten();
-        let plane = || {
-            Surface::plane(mesh, polyhedron, lvira.placed(&interface, cell).normal, cell.fraction)
+        let is_sound =
+            samples[index].status == Status::Resolved && residual < MOST_RESIDUAL * cell.size;
+        let curved = || is_sound.then(|| Surface::curved(mesh, polyhedron, fit, cell.fraction))?;
+        let sheets = ghosts.own_cell(cell.id).and_then(|own| memory.of(own, cell.fraction));
+        let surface = match sheets.and_then(|sheets| moments.fit(mesh, polyhedron, cell, &sheets)) {
+            Some(Matched::Film(film)) => Surface::film(polyhedron, film),
+            Some(Matched::Plane(normal)) => curved().unwrap_or_else(|| plane(normal)),
+            None => curved().unwrap_or_else(|| plane(lvira.placed(&interface, cell).normal)),
         };
-        (cell.id, curved.unwrap_or_else(plane))
+        (cell.id, surface)
     };
     let mixed = cells.par_iter().enumerate().with_min_len(64).filter(|(_, cell)| cell.is_mixed());
     mixed.map_init(Default::default, surface).collect()

@@ -1,9 +1,10 @@
 //! The surface under which one mixed cell holds its fluid.
 
+use super::film::Film;
 use crate::boundary::Route;
 use crate::curvature::footprint::Footprint;
 use crate::curvature::polynomial::{POWERS, PolynomialSurface, terms};
-use crate::geometry::{Frame, Paraboloid, Polyhedron, Vec2, Vec3};
+use crate::geometry::{Frame, Paraboloid, Plane, Polyhedron, Vec2, Vec3};
 use crate::mesh::Mesh;
 
 /// See [`Polyhedron::slide_paraboloid`]: the square of this is left of the lesser fluid.
@@ -20,6 +21,8 @@ pub(super) struct Surface {
     pub offset: f64,
     /// The constant term with which its quadratic part alone does so.
     level: f64,
+    /// Two planes that take the place of one.
+    pub film: Option<Film>,
     /// Otherwise it is a plane, and the fields below are not known.
     pub is_curved: bool,
     /// The cell's own, in the mesh.
@@ -35,15 +38,23 @@ pub(super) struct Surface {
 impl Surface {
     pub fn plane(mesh: &Mesh, cell: &Polyhedron, normal: Vec3, fraction: f64) -> Self {
         let middle = normal * cell.place(normal, fraction).offset;
-        let frame = Frame::about(middle, normal, mesh.planar().map(|planar| planar.axis));
+        Self::flat(cell, Frame::about(middle, normal, mesh.planar().map(|planar| planar.axis)))
+    }
+
+    pub fn film(cell: &Polyhedron, film: Film) -> Self {
+        Self { film: Some(film), ..Self::flat(cell, Frame::default()) }
+    }
+
+    fn flat(cell: &Polyhedron, frame: Frame) -> Self {
         let fit = PolynomialSurface { frame, coefficients: [0.0; terms(4)] };
         Self {
             fit,
             offset: 0.0,
             level: 0.0,
+            film: None,
             is_curved: false,
             centroid: cell.origin,
-            middle,
+            middle: frame.origin,
             area: 0.0,
             density: 0.0,
         }
@@ -73,6 +84,7 @@ impl Surface {
             fit,
             offset,
             level,
+            film: None,
             is_curved: true,
             centroid: cell.origin,
             middle: mesh.flatten(fit.frame.point(middle.push(fit.height(middle) + offset))),
@@ -87,6 +99,15 @@ impl Surface {
         let mut paraboloid = self.fit.paraboloid();
         paraboloid.coefficients[0] = self.level;
         paraboloid
+    }
+
+    /// Its planes, or its tangent plane, and whether the fluid is what lies below all of them.
+    pub fn planes(&self) -> (smallvec::SmallVec<[Plane; 2]>, bool) {
+        if let Some(film) = self.film {
+            return (film.planes.into(), film.is_fluid);
+        }
+        let normal = self.fit.normal(self.fit.frame.local(self.middle).xy());
+        (smallvec::smallvec![Plane { normal, offset: normal.dot(&self.middle) }], true)
     }
 
     /// How far a place lies above the fit.
@@ -128,11 +149,25 @@ impl Surface {
             self.area,
             self.density,
         ]);
+        if let Some(Film { planes, is_fluid }) = self.film {
+            for plane in planes {
+                record.extend(route.vector(plane.normal).push(plane.offset).iter());
+            }
+            record.push(f64::from(is_fluid));
+        }
     }
 
     pub fn unpack(record: &[f64], centroid: Vec3) -> Option<Self> {
-        let (rest, &[offset, level, is_curved, area, density]) = record.split_last_chunk()?;
-        let (vectors, &coefficients) = rest.split_last_chunk()?;
+        let (vectors, rest) = record.split_first_chunk::<15>()?;
+        let (&coefficients, rest) = rest.split_first_chunk()?;
+        let (&[offset, level, is_curved, area, density], rest) = rest.split_first_chunk()?;
+        let plane = |[x, y, z, offset]: [f64; 4]| Plane { normal: Vec3::new(x, y, z), offset };
+        let film = match rest.as_chunks() {
+            (&[a, b], &[is_fluid]) => {
+                Some(Film { planes: [a, b].map(plane), is_fluid: is_fluid > 0.0 })
+            }
+            _ => None,
+        };
         let [origin, x, y, z, middle] =
             <[[f64; 3]; 5]>::try_from(vectors.as_chunks().0).ok()?.map(Vec3::from);
         let fit = PolynomialSurface { frame: Frame { origin, x, y, z }, coefficients };
@@ -140,6 +175,7 @@ impl Surface {
             fit,
             offset,
             level,
+            film,
             is_curved: is_curved > 0.0,
             centroid,
             middle,

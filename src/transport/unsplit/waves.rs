@@ -9,7 +9,6 @@ use rayon::prelude::*;
 use super::borders::{self, check_open};
 use super::cache::Cache;
 use super::flow::{CellFlow, SHUT};
-use super::guide;
 use super::hull::CellFace;
 use super::integrals::Thickness;
 use super::scene::Scene;
@@ -33,7 +32,7 @@ pub(super) struct Waves {
     /// The caller's cells whose faces are swept, wave after wave, each with its volume.
     pub cells: SparseMap<f64>,
     swept: SparseMap<()>,
-    traces: SparseMap<Trace>,
+    pub traces: SparseMap<Trace>,
     flows: SparseMap<CellFlow>,
     rings: Rings,
     pub stencils: Cache<Stencil>,
@@ -203,11 +202,6 @@ impl Waves {
         traces.into_iter().try_for_each(|traced| {
             traced.map(|(point, trace)| _ = self.traces.insert(point, trace))
         })
-    }
-
-    /// Whether the little that a cell is left with of one fluid does not belong there.
-    pub fn is_stray(&self, scene: &Scene, cell: usize, fraction: f64) -> bool {
-        guide::is_stray(scene, &self.traces, cell, fraction)
     }
 
     /// Adds a cell to the next wave if a face of it carries anything but its own fluid.

@@ -1,6 +1,7 @@
 //! Advection under curved surfaces, against shapes that are moved exactly.
 
 mod borders;
+mod films;
 mod inputs;
 
 use std::f64::consts::{PI, TAU};
