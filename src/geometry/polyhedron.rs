@@ -46,6 +46,45 @@ pub(crate) struct Survey {
     pub form: Form,
 }
 
+impl Survey {
+    /// In closed form, for a tetrahedron that is far from flat.
+    #[inline]
+    pub fn of_tetrahedron([apex, a, b, c]: [Vec3; 4]) -> Option<Self> {
+        let (a, b, c) = (a - apex, b - apex, c - apex);
+        let volume = a.dot(&(b - a).cross(&(c - a)));
+        let size = (a.norm_squared() + b.norm_squared() + c.norm_squared()).sqrt();
+        let is_sound = (1e-60..1e60).contains(&size) && volume.abs() > 1e-9 * size.powi(3);
+        is_sound.then(|| Self {
+            volume: volume.abs() / 6.0,
+            centroid: apex + (a + b + c) * volume / (4.0 * volume),
+            form: Form { warped: false, inverted: volume < 0.0, cuboid: false },
+        })
+    }
+
+    /// The same for a hexahedron in VTK's order that is exactly a box along the axes, and far from flat.
+    #[inline]
+    pub fn of_box(corners: [Vec3; 8]) -> Option<Self> {
+        let [a, b, c] = [1, 3, 4].map(|corner| corners[corner] - corners[0]);
+        // The edges from the first corner that lead to each corner.
+        let steps = [0b000, 0b001, 0b011, 0b010, 0b100, 0b101, 0b111, 0b110];
+        let is_exact = |k: usize| {
+            let edge: u8 =
+                [a, b, c].iter().rev().fold(0, |bits, edge| 2 * bits + u8::from(edge[k] != 0.0));
+            let wanted = |step: u8| corners[if step & edge == 0 { 0 } else { 6 }][k];
+            edge.is_power_of_two()
+                && corners.iter().zip(steps).all(|(corner, step)| corner[k] == wanted(step))
+        };
+        let (volume, diagonal) = (a.dot(&b.cross(&c)), a + b + c);
+        let size = diagonal.amax();
+        let is_sound = (1e-60..1e60).contains(&size) && volume.abs() > 1e-9 * size.powi(3);
+        (is_sound && (0..3).all(is_exact)).then(|| Self {
+            volume: volume.abs(),
+            centroid: corners[0] + 0.5 * diagonal,
+            form: Form { warped: false, inverted: volume < 0.0, cuboid: true },
+        })
+    }
+}
+
 impl Polyhedron {
     /// The polyhedron with these faces, each a loop of indices into `vertices`, wound either way.
     pub fn new<F: AsRef<[usize]>>(vertices: &[[f64; 3]], faces: &[F]) -> Result<Self> {

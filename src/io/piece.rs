@@ -46,8 +46,9 @@ impl Piece {
 
     /// The highest of its cells.
     pub fn dimension(&self) -> u8 {
-        let listed = (0..self.cells.len()).map(|cell| self.cells.dimension(cell));
-        listed
+        self.cells
+            .greatest_dimension()
+            .into_iter()
             .chain(self.structure.iter().map(|structure| structure.extent.dimension()))
             .max()
             .unwrap_or(0)

@@ -1,33 +1,45 @@
 //! The points and cells on the border of a mesh, and copies of cells to hand across it.
 
-use super::cell_type::POLYHEDRON;
+use super::cell_type::{POLYHEDRON, TETRAHEDRON};
 use super::{Cells, Mesh, Storage, Unstructured};
 use crate::Result;
-use crate::geometry::{Vec3, box_around};
+use crate::geometry::Vec3;
 
 impl Unstructured {
     /// Which points lie on a face that only one cell has. Each face is hashed into its points by
     /// exclusive or, so shared faces cancel.
     pub fn border_points(&self) -> Vec<bool> {
         let mut hashes = vec![0u64; self.points.len()];
-        let mut add = |face: &[u32]| {
-            let mix = |key: u64| {
-                let key = (key + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-                (key ^ key >> 32).wrapping_mul(0xBF58_476D_1CE4_E5B9)
-            };
-            let hash = face.iter().fold(0u64, |sum, &point| sum.wrapping_add(mix(point.into())));
-            face.iter().for_each(|&point| hashes[point as usize] ^= hash);
+        let mix = |point: u32| {
+            let key = (u64::from(point) + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            (key ^ key >> 32).wrapping_mul(0xBF58_476D_1CE4_E5B9)
         };
-        self.active().for_each(|cell| self.for_each_face(cell, &mut add));
+        let hash =
+            |points: &[u32]| points.iter().fold(0u64, |sum, &point| sum.wrapping_add(mix(point)));
+        for cell in self.active() {
+            if let (TETRAHEDRON, &[a, b, c, d]) = (self.cells.types[cell], self.cells.points(cell))
+            {
+                let corners = [a, b, c, d];
+                // A corner lies on every face but the one opposite.
+                let whole = hash(&corners);
+                let opposite = corners.map(|point| whole.wrapping_sub(mix(point)));
+                let all = opposite.iter().fold(0, |all, face| all ^ face);
+                (0..4).for_each(|k| hashes[corners[k] as usize] ^= all ^ opposite[k]);
+                continue;
+            }
+            self.for_each_face(cell, |face| {
+                let hash = hash(face);
+                face.iter().for_each(|&point| hashes[point as usize] ^= hash);
+            });
+        }
         hashes.into_iter().map(|hash| hash != 0).collect()
     }
 
     /// A lower bound on a cell's width in any direction, up to a small factor.
     pub fn least_thickness(&self, cell: usize) -> f64 {
-        let [low, high] = box_around(self.solid_corners(cell));
-        let mut sides: [f64; 3] = (high - low).into();
-        sides.sort_unstable_by(f64::total_cmp);
-        self.volume(cell) / (sides[1] * sides[2])
+        let [low, high] = self.cell_bounds(cell);
+        let sides = high - low;
+        self.volume(cell) / sides.component_mul(&sides.yzx()).max()
     }
 }
 

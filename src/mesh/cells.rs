@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::cell_type::{CellType, PIXEL, POLYHEDRON, QUADRATIC_POLYGON, TRIANGLE_STRIP};
+use super::cell_type::{
+    CellType, HEXAHEDRON, PIXEL, POLYHEDRON, QUADRATIC_POLYGON, TETRAHEDRON, TRIANGLE_STRIP,
+};
 use crate::{Error, Result};
 
 /// Cells as lists of point indices, with the type numbers and vertex orders of
@@ -122,11 +124,17 @@ impl Cells {
         cell_type.map_or(0, |cell_type| cell_type.dimension)
     }
 
+    pub(crate) fn greatest_dimension(&self) -> Option<u8> {
+        let dimensions = (0..self.len()).map(|cell| self.dimension(cell));
+        dimensions.clone().find(|&dimension| dimension == 3).or_else(|| dimensions.max())
+    }
+
     /// A cell's points without those on its edges and faces.
     #[inline]
     pub(crate) fn corners(&self, cell: usize) -> &[u32] {
         let points = self.points(cell);
         let count = match self.types[cell] {
+            TETRAHEDRON | HEXAHEDRON => return points,
             QUADRATIC_POLYGON => Some(points.len() / 2),
             other => CellType::of(other).and_then(|cell_type| cell_type.corners),
         };

@@ -4,7 +4,7 @@ use std::sync::{Mutex, OnceLock};
 
 use super::Unstructured;
 use crate::error::{Located, LocatedError};
-use crate::geometry::{Form, Polyhedron, Survey, Vec3};
+use crate::geometry::{Form, Survey, Vec3};
 
 /// So many cells in a row are measured together.
 const BLOCK: usize = 8;
@@ -47,8 +47,7 @@ impl OnDemand {
     }
 
     fn measure(&self, mesh: &Unstructured, cell: usize) -> Measured {
-        let corners = mesh.solid_corners(cell);
-        match Polyhedron::survey(&corners, mesh.faces(cell)) {
+        match mesh.measure_cell(cell) {
             Ok(Survey { volume, centroid, form }) => {
                 Measured { volume, centroid, form: Some(form) }
             }
@@ -56,7 +55,8 @@ impl OnDemand {
                 if let Ok(mut known) = self.defect.lock() {
                     *known = known.filter(|known| known.0 < cell).or(Some((cell, defect)));
                 }
-                let centroid = corners.iter().sum::<Vec3>() / corners.len() as f64;
+                let centroid =
+                    mesh.corner_points(cell).sum::<Vec3>() / mesh.corners(cell).len() as f64;
                 Measured { volume: mesh.measures.volumes[cell], centroid, form: None }
             }
         }

@@ -89,19 +89,39 @@ impl Mesh {
         Ok(Self { faces: self.faces.clone(), patches, patch_points: Some(numbers), ..moved })
     }
 
-    /// Patches hold places, not numbers, so each finds its points by where they are.
+    /// Patches hold places, not numbers, so each finds its points by where they are. Where points
+    /// coincide, as on the two sides of a sliding interface, a face takes those of the mesh's face that
+    /// has the same corners in the same order.
     fn find_patch_points(&self) -> Result<Arc<[u32]>> {
         let key = |place: Vec3| <[f64; 3]>::from(place).map(|x| (x + 0.0).to_bits());
-        let mut known = HashMap::new();
+        let (mut known, mut faces) = (HashMap::new(), HashMap::new());
         if !self.patches.is_empty() {
             known.extend(self.points().iter().map(|&place| key(place.into())).zip(0..));
+        }
+        if !known.is_empty() && known.len() < self.point_count() {
+            let list = self.faces();
+            for points in (0..list.len())
+                .filter(|&face| list.cells(face).1.is_none())
+                .map(|face| list.points(face))
+            {
+                let places = points.iter().map(|&point| key(self.point(point as usize).into()));
+                faces.insert(Vec::from_iter(places), points);
+            }
         }
         let mut numbers = Vec::new();
         for patch in self.patches.iter() {
             let cause = "it has corners that are no points of the mesh";
             let lost = || Error::Mesh(format!("patch {:?} cannot move: {cause}", patch.name));
-            for &corner in patch.faces().flatten() {
-                numbers.push(*known.get(&key(corner)).ok_or_else(lost)?);
+            for face in patch.faces() {
+                let places = Vec::from_iter(face.iter().map(|&corner| key(corner)));
+                match faces.get(&places) {
+                    Some(points) => numbers.extend_from_slice(points),
+                    None => {
+                        for place in &places {
+                            numbers.push(*known.get(place).ok_or_else(lost)?);
+                        }
+                    }
+                }
             }
         }
         Ok(numbers.into())

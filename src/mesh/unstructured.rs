@@ -6,13 +6,13 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::adjacency::Adjacency;
-use super::cell_type::{CellType, POLYHEDRON, QUADRATIC_POLYGON};
+use super::cell_type::{CellType, HEXAHEDRON, POLYHEDRON, QUADRATIC_POLYGON, TETRAHEDRON};
 use super::measures::{Measures, OnDemand};
 use super::planar::{PrismFaces, area_vector};
 use super::{Cells, Grid, NO_CELLS, Planar, grid};
 use crate::error::{Error, Item, Located, LocatedError};
 use crate::geometry::faces::{Loop, wind_consistently};
-use crate::geometry::{Bounds, Form, NO_VOLUME, Polyhedron, Vec3, box_around, union};
+use crate::geometry::{Bounds, Form, NO_VOLUME, Polyhedron, Survey, Vec3, box_around, union};
 
 #[derive(Debug, Default)]
 pub(super) struct Unstructured {
@@ -76,8 +76,7 @@ impl Unstructured {
     }
 
     fn measured(mut mesh: Self) -> Located<Self> {
-        let dimension = (0..mesh.cells.len()).map(|cell| mesh.cells.dimension(cell)).max();
-        match dimension {
+        match mesh.cells.greatest_dimension() {
             Some(3) => {
                 mesh.measure(3)?;
                 mesh.planar = mesh.single_layer();
@@ -104,12 +103,7 @@ impl Unstructured {
             if self.cells.dimension(cell) < dimension {
                 return None;
             }
-            let points = self.solid_corners(cell);
-            let survey = match dimension {
-                2 => Polyhedron::survey(&points, PrismFaces::new(points.len() / 2).iter()),
-                _ => Polyhedron::survey(&points, self.faces(cell)),
-            };
-            let defect = match survey {
+            let defect = match self.measure_cell(cell) {
                 Ok(found) => {
                     (*volume, *centroid, *form) = (found.volume, found.centroid, found.form);
                     return None;
@@ -134,6 +128,27 @@ impl Unstructured {
         Ok(())
     }
 
+    /// Of a cell of the mesh's dimension; or what is wrong with it.
+    #[inline]
+    pub fn measure_cell(&self, cell: usize) -> Result<Survey, &'static str> {
+        let point = |number: u32| Vec3::from(self.points[number as usize]);
+        let closed_form = match (self.cells.types[cell], self.cells.points(cell)) {
+            (TETRAHEDRON, &[a, b, c, d]) => Survey::of_tetrahedron([a, b, c, d].map(point)),
+            (HEXAHEDRON, corners) => Survey::of_box(std::array::from_fn(|k| point(corners[k]))),
+            _ => None,
+        };
+        closed_form.map_or_else(|| self.measure_by_faces(cell), Ok)
+    }
+
+    #[inline(never)]
+    fn measure_by_faces(&self, cell: usize) -> Result<Survey, &'static str> {
+        let points = self.solid_corners(cell);
+        match self.cell_type(cell).dimension {
+            2 => Polyhedron::survey(&points, PrismFaces::new(points.len() / 2).iter()),
+            _ => Polyhedron::survey(&points, self.faces(cell)),
+        }
+    }
+
     pub fn active(&self) -> impl Iterator<Item = usize> + Clone {
         (0..self.cells.len()).filter(|&cell| self.is_active(cell))
     }
@@ -152,9 +167,24 @@ impl Unstructured {
 
     /// The box around the cells as they are loaded.
     pub fn bounds(&self) -> Bounds {
-        let cells = (0..self.cells.len()).into_par_iter().filter(|&cell| self.is_active(cell));
-        let around = |cell| box_around(self.solid_corners(cell));
-        cells.map(around).reduce(|| box_around([]), union)
+        if self.planar.is_some_and(|planar| planar.polygons) {
+            return self.active().map(|cell| self.cell_bounds(cell)).fold(box_around([]), union);
+        }
+        let mut is_used = vec![false; self.points.len()];
+        for cell in self.active() {
+            self.corners(cell).iter().for_each(|&point| is_used[point as usize] = true);
+        }
+        let used = self.points.iter().zip(is_used).filter(|(_, is_used)| *is_used);
+        box_around(used.map(|(&point, _)| point.into()))
+    }
+
+    /// The same for one cell.
+    #[inline]
+    pub fn cell_bounds(&self, cell: usize) -> Bounds {
+        match self.planar.filter(|planar| planar.polygons) {
+            Some(planar) => box_around(planar.extrude(&self.polygon(cell))),
+            None => box_around(self.corner_points(cell)),
+        }
     }
 
     pub fn recognise_grid(&self) -> Option<Grid> {

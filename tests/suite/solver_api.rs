@@ -330,3 +330,27 @@ fn a_cell_that_a_lazy_move_spoils_is_an_error_once_the_interface_meets_it() {
     estimator.move_points_lazily(&sound).unwrap();
     assert!(estimator.estimate(&near).is_ok());
 }
+
+#[test]
+fn patches_whose_points_coincide_each_follow_their_own() {
+    let cube = generate::hexahedra(1).unwrap();
+    let (first, faces) = (cube.point_coordinates(), cube.faces());
+    let points = Vec::from_iter(
+        [0.0, 1.0].iter().flat_map(|shift| first.iter().map(move |&[x, y, z]| [x + shift, y, z])),
+    );
+    let corners = (0..12).flat_map(|face| {
+        faces.points(face % 6).iter().map(move |point| point + 8 * (face / 6) as u32)
+    });
+    let (offsets, owner) = ((0..=48).step_by(4).collect(), (0..12).map(|face| face / 6).collect());
+    let mesh = Mesh::from_faces(points.clone(), offsets, corners.collect(), owner, vec![]).unwrap();
+    let between =
+        (0..mesh.faces().len()).filter(|&face| face_centre(&mesh, &points, face)[0] == 1.0);
+    let patches = |mesh: &Mesh| {
+        let patch = |face| mesh.patch(&format!("side {face}"), Boundary::Wall, &[face]).unwrap();
+        Vec::from_iter(between.clone().map(patch))
+    };
+    let slid = points.iter().enumerate().map(|(k, &[x, y, z])| [x, y + 0.25 * (k / 8) as f64, z]);
+    let moved =
+        mesh.clone().with_patches(patches(&mesh)).unwrap().moved(&Vec::from_iter(slid)).unwrap();
+    assert_eq!((moved.patches().len(), moved.patches()), (2, &patches(&moved)[..]));
+}
