@@ -31,6 +31,7 @@ fn squeeze(text: &str) -> String {
 
 fn c_type(rust: &str) -> String {
     match rust.trim().split_once(' ') {
+        Some(("*const", to)) if to.starts_with('*') => format!("{} const*", c_type(to)),
         Some(("*const", to)) => format!("const {}*", c_type(to)),
         Some(("*mut", to)) => format!("{}*", c_type(to)),
         _ => match rust.trim() {

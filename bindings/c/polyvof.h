@@ -135,6 +135,7 @@ int polyvof_count(polyvof_estimator *estimator, const char *name, int64_t *count
  * normal                 3 cells
  * interface_point        3 cells             where the normal and the curvature were evaluated
  * interface_area         cells
+ * area                   1                   the sum of those
  * planes                 4 interface_cells   n and d of the plane n . x = d that holds the cell's fluid
  * polygon_points         3 polygon_points    the planes' cuts, anticlockwise about the normal */
 int polyvof_get_doubles(polyvof_estimator *estimator, const char *name,
@@ -315,6 +316,18 @@ int polyvof_cell_place_plane(const polyvof_cell *cell, const double *normal, dou
  * frame at origin that has z along axis and x towards tangent. */
 int polyvof_cell_clip_paraboloid(const polyvof_cell *cell, const double *origin, const double *axis,
                                  const double *tangent, const double *coefficients, double *volume);
+
+/* The same three for many cells, which may repeat. Each cell has 4 numbers, its normal and its offset or
+ * fraction; or 15, its origin, axis, tangent and coefficients. After an error no result is written. */
+int polyvof_cells_clip_planes(const polyvof_cell *const *cells, int64_t cells_length,
+                              const double *planes, int64_t planes_length,
+                              double *volumes, int64_t volumes_length);
+int polyvof_cells_place_planes(const polyvof_cell *const *cells, int64_t cells_length,
+                               const double *targets, int64_t targets_length,
+                               double *offsets, int64_t offsets_length);
+int polyvof_cells_clip_paraboloids(const polyvof_cell *const *cells, int64_t cells_length,
+                                   const double *paraboloids, int64_t paraboloids_length,
+                                   double *volumes, int64_t volumes_length);
 
 #ifdef __cplusplus
 }

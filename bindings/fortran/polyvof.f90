@@ -18,7 +18,8 @@ module polyvof
     polyvof_exchange, polyvof_distribute, polyvof_distribute_mpi, polyvof_cell_create, &
     polyvof_cell_destroy, polyvof_cell_volume, polyvof_cell_clip_plane, polyvof_cell_place_plane, &
     polyvof_cell_clip_paraboloid, polyvof_nearby_curvature, polyvof_nearby_face_values, &
-    polyvof_move_points_lazily, polyvof_advect
+    polyvof_move_points_lazily, polyvof_advect, polyvof_cells_clip_planes, polyvof_cells_place_planes, &
+    polyvof_cells_clip_paraboloids
 
   integer, parameter, public :: POLYVOF_OK = 0, POLYVOF_ERROR_ARGUMENT = 1, POLYVOF_ERROR_MESH = 2, &
     POLYVOF_ERROR_FIELD = 3, POLYVOF_ERROR_OPTIONS = 4, POLYVOF_ERROR_COMMUNICATION = 5, &
@@ -280,6 +281,30 @@ module polyvof
       type(c_ptr), value :: cell
       real(dp), intent(in) :: origin(*), axis(*), tangent(*), coefficients(*)
       real(dp) :: volume
+    end function
+    integer(c_int) function c_cells_clip_planes(cells, n_cells, planes, n_planes, volumes, n_volumes) &
+        bind(c, name='polyvof_cells_clip_planes')
+      import
+      type(c_ptr), intent(in) :: cells(*)
+      real(dp), intent(in) :: planes(*)
+      real(dp) :: volumes(*)
+      integer(i8), value :: n_cells, n_planes, n_volumes
+    end function
+    integer(c_int) function c_cells_place_planes(cells, n_cells, targets, n_targets, offsets, n_offsets) &
+        bind(c, name='polyvof_cells_place_planes')
+      import
+      type(c_ptr), intent(in) :: cells(*)
+      real(dp), intent(in) :: targets(*)
+      real(dp) :: offsets(*)
+      integer(i8), value :: n_cells, n_targets, n_offsets
+    end function
+    integer(c_int) function c_cells_clip_paraboloids(cells, n_cells, paraboloids, n_paraboloids, volumes, n_volumes) &
+        bind(c, name='polyvof_cells_clip_paraboloids')
+      import
+      type(c_ptr), intent(in) :: cells(*)
+      real(dp), intent(in) :: paraboloids(*)
+      real(dp) :: volumes(*)
+      integer(i8), value :: n_cells, n_paraboloids, n_volumes
     end function
     integer(c_size_t) function c_strlen(text) bind(c, name='strlen')
       import
@@ -565,6 +590,33 @@ contains
     real(dp), intent(out) :: volume
     integer, intent(out), optional :: status
     call finish(c_cell_clip_paraboloid(cell%handle, origin, axis, tangent, coefficients, volume), status)
+  end subroutine
+
+  subroutine polyvof_cells_clip_planes(cells, planes, volumes, status)
+    type(polyvof_cell), intent(in) :: cells(:)
+    real(dp), intent(in) :: planes(:, :)
+    real(dp), intent(out) :: volumes(:)
+    integer, intent(out), optional :: status
+    call finish(c_cells_clip_planes([cells%handle], size(cells, kind=i8), planes, &
+      merge(size(planes, kind=i8), -1_i8, size(planes, 2) == size(cells)), volumes, size(volumes, kind=i8)), status)
+  end subroutine
+
+  subroutine polyvof_cells_place_planes(cells, targets, offsets, status)
+    type(polyvof_cell), intent(in) :: cells(:)
+    real(dp), intent(in) :: targets(:, :)
+    real(dp), intent(out) :: offsets(:)
+    integer, intent(out), optional :: status
+    call finish(c_cells_place_planes([cells%handle], size(cells, kind=i8), targets, &
+      merge(size(targets, kind=i8), -1_i8, size(targets, 2) == size(cells)), offsets, size(offsets, kind=i8)), status)
+  end subroutine
+
+  subroutine polyvof_cells_clip_paraboloids(cells, paraboloids, volumes, status)
+    type(polyvof_cell), intent(in) :: cells(:)
+    real(dp), intent(in) :: paraboloids(:, :)
+    real(dp), intent(out) :: volumes(:)
+    integer, intent(out), optional :: status
+    call finish(c_cells_clip_paraboloids([cells%handle], size(cells, kind=i8), paraboloids, &
+      merge(size(paraboloids, kind=i8), -1_i8, size(paraboloids, 2) == size(cells)), volumes, size(volumes, kind=i8)), status)
   end subroutine
 
   subroutine finish(code, status)

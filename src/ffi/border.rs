@@ -88,6 +88,41 @@ pub fn guard(body: impl FnOnce() -> Outcome) -> c_int {
         // SAFETY: `feholdexcept` has filled it.
         unsafe { fesetenv(&saved) };
     }
+    status(outcome)
+}
+
+/// The same for a body that only computes, on this thread. Saving the x87 unit's state would take as
+/// long as a clip, and Rust's arithmetic never uses that unit.
+#[cfg(target_arch = "x86_64")]
+#[inline]
+pub fn guard_arithmetic(body: impl FnOnce() -> Outcome) -> c_int {
+    /// The bits of the register MXCSR that turn the six traps off.
+    const MASKS: u32 = 0x1F80;
+    let read = || {
+        let mut state = 0_u32;
+        // SAFETY: this writes four bytes to `state`.
+        unsafe { std::arch::asm!("stmxcsr [{}]", in(reg) &mut state, options(nostack)) };
+        state
+    };
+    // SAFETY: the state is one that the register has held, or that with more traps off.
+    let write =
+        |state: u32| unsafe { std::arch::asm!("ldmxcsr [{}]", in(reg) &state, options(nostack)) };
+    let saved = read();
+    if saved & MASKS != MASKS {
+        write(saved | MASKS);
+    }
+    let outcome = without_panic(body);
+    if read() != saved {
+        write(saved);
+    }
+    status(outcome)
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+pub use guard as guard_arithmetic;
+
+#[inline]
+fn status(outcome: Outcome) -> c_int {
     let Err(fault) = outcome else { return POLYVOF_OK };
     // A thread that is ending has nowhere to keep the message.
     let _ = LAST_ERROR.try_with(|last| last.replace(c_string(&fault.message)));

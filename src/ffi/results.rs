@@ -13,7 +13,7 @@ const COUNTS: &str = "cells, points, faces, face_points, dimension, interface_ce
                       fallback, unresolved, clamped, passes, bytes_sent, polygons, polygon_points, \
                       curved, planar";
 const DOUBLES: &str = "curvature, principal_curvatures, normal, interface_point, interface_area, \
-                       planes, polygon_points, courant, gained, redistributed, overshoot";
+                       area, planes, polygon_points, courant, gained, redistributed, overshoot";
 const INTEGERS: &str = "status, interface_cells, polygon_offsets, polygon_cells, face_offsets, \
                         face_points, owner, neighbour";
 
@@ -66,6 +66,7 @@ impl HandleState {
             "normal" => self.estimate()?.normal().as_flattened().into(),
             "interface_point" => self.estimate()?.interface_point().as_flattened().into(),
             "interface_area" => self.estimate()?.interface_area().into(),
+            "area" => vec![self.estimate()?.summary().area].into(),
             "planes" => self.last()?.planes().iter().flat_map(Plane::numbers).collect(),
             "polygon_points" => self.surface()?.points.as_flattened().into(),
             "courant" => vec![self.advected()?.courant].into(),

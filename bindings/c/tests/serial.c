@@ -325,6 +325,22 @@ static void a_single_cell(void) {
     NEAR(value, 0.001 / 24, 3.5e-8);
     FAILS(polyvof_cell_place_plane(cell, origin, 0.5, &value), OPTIONS, "not zero");
     FAILS(polyvof_cell_clip_plane(cell, NULL, 0, &value), ARGUMENT, "normal is a null pointer");
+
+    const polyvof_cell *const twice[] = {cell, cell}, *const broken[] = {cell, NULL};
+    const double planes[] = {0, 0, 2, 1, 1, 0, 0, 2}, targets[] = {0, 0, 2, 7.0 / 8, -1, 0, 0, 1.0 / 8};
+    const double paraboloids[30] = {[5] = 1, [6] = 1, [9] = 0.5, [20] = 1, [21] = 1, [28] = 0.001};
+    double values[2];
+    OK(polyvof_cells_clip_planes(ALL(twice), ALL(planes), ALL(values)));
+    NEAR(values[0], 7.0 / 48, 1e-15);
+    NEAR(values[1], 1.0 / 6, 1e-15);
+    OK(polyvof_cells_place_planes(ALL(twice), ALL(targets), ALL(values)));
+    NEAR(values[0], 1, 4e-15);
+    NEAR(values[1], -0.5, 4e-15);
+    OK(polyvof_cells_clip_paraboloids(ALL(twice), ALL(paraboloids), ALL(values)));
+    NEAR(values[0], 7.0 / 48, 1e-15);
+    NEAR(values[1], 0.001 / 24, 3.5e-8);
+    FAILS(polyvof_cells_clip_planes(ALL(broken), ALL(planes), ALL(values)), ARGUMENT, "cell 1, counting from 0");
+    FAILS(polyvof_cells_clip_paraboloids(ALL(twice), ALL(planes), ALL(values)), ARGUMENT, "needs the length 30");
     polyvof_cell_destroy(cell);
     polyvof_cell_destroy(NULL);
 }

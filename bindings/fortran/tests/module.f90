@@ -112,9 +112,21 @@ program module_test
   call below([abs(value - 0.5_dp)], 2e-15_dp, 'place')
   call polyvof_cell_clip_paraboloid(cell, zero, up, corners(:, 2), [0.5_dp, 0.0_dp, 0.0_dp, zero], value)
   call below([abs(48*value - 7)], 9e-15_dp, 'paraboloid')
+  call many_cells()
   call polyvof_cell_destroy(cell)
 
 contains
+
+  subroutine many_cells()
+    real(dp) :: values(2)
+    call polyvof_cells_clip_planes([cell, cell], reshape([up, 0.5_dp, up, 2.0_dp], [4, 2]), values)
+    call below(abs(48*values - [7, 8]), 9e-15_dp, 'clips')
+    call polyvof_cells_place_planes([cell, cell], reshape([up, 0.875_dp, -up, 0.125_dp], [4, 2]), values)
+    call below(abs(values - [0.5_dp, -0.5_dp]), 2e-15_dp, 'places')
+    call polyvof_cells_clip_paraboloids([cell], reshape([zero, up, corners(:, 2), 0.5_dp, 0.0_dp, 0.0_dp, zero], &
+      [15, 1]), values(:1))
+    call below(abs(48*values(:1) - 7), 9e-15_dp, 'paraboloids')
+  end subroutine
 
   ! A disc in a uniform stream, in the inner part of an array with ghost cells, against its exact fractions.
   subroutine advection()
