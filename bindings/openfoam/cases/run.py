@@ -41,6 +41,8 @@ def main() -> None:
         parser.error(f"{given.case} is not made for the mesh {given.mesh}")
     if given.advection and given.solver != "interFoam":
         parser.error("--advection needs interFoam")
+    if given.advection and given.own_curvature:
+        parser.error("--advection needs polyvof's curvature")
     if given.folder.exists():
         parser.error(f"{given.folder} exists already")
     case = replace(case, cells=given.cells or case.cells, end=case.end * given.longer, speed=case.speed / given.longer)

@@ -91,9 +91,7 @@ void refuseWhatCannotBeAdvected(const volScalarField& alpha)
     {
         const fvPatch& patch = mesh.boundary()[patchi];
         const word& type = patch.type();
-        const bool matches =
-            type == "cyclic" || type == "cyclicSlip" || type == "processor" || type == "processorCyclic";
-        if ((patch.coupled() && !matches) || type == "overset")
+        if ((patch.coupled() && !isCyclic(type) && !isBetweenRanks(type)) || type == "overset")
         {
             FatalErrorInFunction
                 << "The scheme polyvof cannot carry fluid across the " << type << " patch " << patch.name()
@@ -130,6 +128,11 @@ tmp<surfaceScalarField> Advection::interpolate(const volScalarField& field) cons
     const volScalarField& alpha = model.alpha().oldTime();
     refuseWhatCannotBeAdvected(alpha);
     passFluxesUnchanged(mesh(), model.alpha().name());
+    if (!model.estimator().hasAdvected())
+    {
+        Info<< "polyvof advects " << model.alpha().name()
+            << ", so MULES runs once, explicitly, without compression" << endl;
+    }
 
     std::vector<double> flux(mesh().nFaces()), inflow(mesh().nFaces());
     std::copy(phi_.begin(), phi_.end(), flux.begin());
@@ -190,11 +193,28 @@ bool isAdvecting(const fvMesh& mesh)
 void passFluxesUnchanged(const fvMesh& mesh, const word& alphaName)
 {
     dictionary& controls = const_cast<dictionary&>(solverControls(mesh, alphaName));
-    controls.set("MULESCorr", word("no"));
-    controls.set(controls.found("nCorrectors") ? "nCorrectors" : "nAlphaCorr", label(1));
+    const word correctors(controls.found("nCorrectors") ? "nCorrectors" : "nAlphaCorr");
     dictionary& limiter = controls.isDict("MULES") ? controls.subDict("MULES") : controls;
-    limiter.set("extremaCoeff", label(1));
-    limiter.set("smoothLimiter", label(0));
+    if (rereadsControls)
+    {
+        controls.set("MULESCorr", word("no"));
+        controls.set(correctors, label(1));
+        limiter.set("extremaCoeff", label(1));
+        limiter.set(smoothingKeyword, label(0));
+    }
+    else if
+    (
+        controls.lookupOrDefault<Switch>("MULESCorr", false)
+     || controls.lookupOrDefault<label>(correctors, 1) != 1
+     || limiter.lookupOrDefault<scalar>("extremaCoeff", 0) != 1
+     || limiter.lookupOrDefault<scalar>(smoothingKeyword, 0) != 0
+    )
+    {
+        FatalErrorInFunction
+            << "With the scheme polyvof, the controls of " << alphaName << " need MULESCorr no and "
+            << correctors << " 1, and those of MULES extremaCoeff 1 and " << smoothingKeyword << " 0"
+            << exit(FatalError);
+    }
 
     // The solver has read cAlpha by now, so the compression is stopped through its scheme.
     const word compression("div(phirb,alpha)");

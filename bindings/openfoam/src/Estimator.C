@@ -92,6 +92,18 @@ void appendFaces(const polyPatch& patch, std::vector<int32_t>& faces)
 }
 
 
+bool isCyclic(const word& type)
+{
+    return type == "cyclic" || type == "cyclicSlip";
+}
+
+
+bool isBetweenRanks(const word& type)
+{
+    return type == "processor" || type == "processorCyclic";
+}
+
+
 void check(int status)
 {
     if (status != POLYVOF_OK)
@@ -108,6 +120,12 @@ std::string optionsOf(const dictionary& dict, const wordList& others)
     OStringStream words;
     words.precision(17);
     words << "threads=1 warm_start=true";
+    // At its usual radius `auto` answers to waves two or three cells long. On triangles and tetrahedra the
+    // solver's force does not match the fluid that its fluxes move at that scale, and such waves grow.
+    if (dict.lookupOrDefault<word>("method", "auto") == "auto" && !dict.found("radius"))
+    {
+        words << " radius=4.5";
+    }
     for (const word& key : dict.toc())
     {
         if (std::find(others.begin(), others.end(), key) != others.end())
@@ -191,10 +209,13 @@ void Estimator::follow(const pointField& to)
     const scalar* points = coordinates(to);
     const label length = 3*to.size();
     const bool hasMoved = onAnyRank(!isEqual(points_, points, length));
-    if (!hasMoved && !onAnyRank(mesh_.changing()))
+    // A mesh can be renumbered without a point moving, but only once in a step.
+    const label step = mesh_.time().timeIndex();
+    if (!hasMoved && !onAnyRank(mesh_.changing() && compared_ != step))
     {
         return;
     }
+    compared_ = step;
     Topology topology(mesh_);
     const bool isNew = onAnyRank(!(topology == topology_) || label(points_.size()) != length);
     if (!isNew && !hasMoved)
@@ -258,7 +279,7 @@ void Estimator::setPatches()
     {
         const word& type = patch.type();
         const bool isSide = type == "empty" || type == "wedge";
-        if (type == "processor" || type == "processorCyclic" || (isSide && !isSolid))
+        if (isBetweenRanks(type) || (isSide && !isSolid))
         {
             continue;
         }
@@ -270,7 +291,7 @@ void Estimator::setPatches()
         const bool turns = transform == "rotational";
         // Without a transform, the two sides of a cyclicAMI lie on one another.
         const bool isShifted = turns || transform == "translational";
-        if (type == "cyclic" || type == "cyclicSlip" || (type == "cyclicAMI" && isShifted))
+        if (isCyclic(type) || (type == "cyclicAMI" && isShifted))
         {
             if (!entries.found("neighbourPatch"))
             {
@@ -343,6 +364,7 @@ void Estimator::setContactAngles(const volScalarField& alpha)
 
 void Estimator::estimate(const volScalarField& alpha, const pointField& points)
 {
+    const Stopwatch watch(seconds);
     follow(points);
     const scalarField& values = alpha.primitiveField();
     if (!onAnyRank(!isEqual(alpha_, values.cdata(), values.size())))
@@ -367,6 +389,7 @@ std::vector<double> Estimator::advect
 )
 {
     estimate(alpha, start);
+    hasAdvected_ = true;
     const bool moves = onAnyRank(!isEqual(points_, coordinates(end), 3*end.size()));
     if (moves)
     {

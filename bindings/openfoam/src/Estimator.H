@@ -9,6 +9,7 @@
 
 #include <polyvof.h>
 
+#include <ctime>
 #include <memory>
 #include <string>
 #include <vector>
@@ -21,8 +22,29 @@ namespace polyvofFoam
 //- Ends the run with polyvof's message, unless the status is POLYVOF_OK
 void check(int status);
 
+//- The kinds of coupled patches whose faces match one to one
+bool isCyclic(const word& type);
+bool isBetweenRanks(const word& type);
+
 //- The words NAME=VALUE for polyvof, from all entries but the `others`
 std::string optionsOf(const dictionary& dict, const wordList& others);
+
+//- Adds the processor time of its own life to a total
+struct Stopwatch
+{
+    double& total;
+    const std::clock_t start = std::clock();
+
+    explicit Stopwatch(double& seconds)
+    :
+        total(seconds)
+    {}
+
+    ~Stopwatch()
+    {
+        total += double(std::clock() - start)/CLOCKS_PER_SEC;
+    }
+};
 
 //- All ranks call each function that is not const together
 class Estimator
@@ -48,6 +70,10 @@ class Estimator
     std::vector<double> alpha_;
 
     label estimates_ = 0;
+    bool hasAdvected_ = false;
+
+    //- The time step in which the topology was last compared
+    label compared_ = -1;
 
     //- Catches up with a mesh that has changed, or has moved to these points
     void follow(const pointField& points);
@@ -56,6 +82,9 @@ class Estimator
     void setContactAngles(const volScalarField& alpha);
 
 public:
+
+    //- The processor time that curvature has taken, since its user last set this to zero
+    double seconds = 0;
 
     Estimator(const fvMesh& mesh, const std::string& options);
 
@@ -76,6 +105,11 @@ public:
     label estimates() const
     {
         return estimates_;
+    }
+
+    bool hasAdvected() const
+    {
+        return hasAdvected_;
     }
 
     //- The volume of fluid through each face in a time step, during which the points go from `start` to

@@ -7,8 +7,8 @@
 #include "releases.H"
 
 #include <algorithm>
-#include <ctime>
-#include <numeric>
+#include <cctype>
+#include <sstream>
 
 namespace Foam
 {
@@ -82,7 +82,6 @@ SurfaceTension::SurfaceTension(const dictionary& dict, const fvMesh& mesh)
     configure(dict);
     if (isAdvecting(mesh))
     {
-        Info<< "polyvof advects " << alphaName_ << ", so MULES runs once, explicitly, without compression" << endl;
         passFluxesUnchanged(mesh, alphaName_);
     }
 }
@@ -103,14 +102,15 @@ const SurfaceTension& SurfaceTension::of(const fvMesh& mesh)
 
 void SurfaceTension::configure(const dictionary& dict)
 {
-    if (dict.found("field"))
+    // The solver multiplies the curvature by the gradient of the first phase, and of no other.
+    const wordList phases(dict.parent().lookupOrDefault<wordList>("phases", wordList()));
+    const word first(IOobject::groupName("alpha", phases.empty() ? word::null : phases[0]));
+    alphaName_ = dict.lookupOrDefault<word>("field", first);
+    if (!phases.empty() && alphaName_ != first)
     {
-        alphaName_ = word(dict.lookup("field"));
-    }
-    else
-    {
-        const wordList phases(dict.parent().lookup("phases"));
-        alphaName_ = IOobject::groupName("alpha", phases.empty() ? word::null : phases[0]);
+        FatalIOErrorInFunction(dict)
+            << "polyvof needs the field of the first phase, " << first << ", and not " << alphaName_
+            << ". That serves bubbles too" << exit(FatalIOError);
     }
 
     const std::string options = optionsOf(dict, {"type", "sigma", "field", "writeFields"});
@@ -135,10 +135,10 @@ void SurfaceTension::configure(const dictionary& dict)
 
 void SurfaceTension::update() const
 {
-    const std::clock_t start = std::clock();
     estimator_->estimate(alpha(), mesh_.points());
     if (extended_ != estimator_->estimates())
     {
+        const Stopwatch watch(estimator_->seconds);
         extended_ = estimator_->estimates();
         const size_t length = mesh_.nCells();
         cells_.resize(length);
@@ -158,39 +158,56 @@ void SurfaceTension::update() const
     if (reportedStep_ != mesh_.time().timeIndex())
     {
         reportedStep_ = mesh_.time().timeIndex();
-        report(double(std::clock() - start)/CLOCKS_PER_SEC);
+        report();
     }
 }
 
 
-void SurfaceTension::report(const double seconds) const
+void SurfaceTension::report() const
 {
     const auto total = [this](const char* name)
     {
         return returnReduce(estimator_->count(name), sumOp<label>());
     };
     const label cells = total("interface_cells"), unresolved = total("unresolved");
-    const std::vector<double> areas = estimator_->cellValues("interface_area", 1);
-    const scalar area = std::accumulate(areas.begin(), areas.end(), 0.0);
+    double area = 0;
+    check(polyvof_get_doubles(estimator_->handle(), "area", &area, 1));
     scalarField curvature(count_);
     std::copy_n(curvature_.begin(), count_, curvature.begin());
     const scalar least = gMin(curvature), greatest = gMax(curvature);
 
     Info<< "polyvof: " << cells << " interface cells, " << unresolved << " unresolved, area "
-        << returnReduce(area, sumOp<scalar>());
+        << returnReduce(scalar(area), sumOp<scalar>());
     if (least <= greatest)
     {
         Info<< ", curvature " << least << " to " << greatest;
     }
-    Info<< ", " << returnReduce(scalar(seconds), maxOp<scalar>()) << " s" << endl;
+    Info<< ", " << returnReduce(scalar(estimator_->seconds), maxOp<scalar>()) << " s" << endl;
+    estimator_->seconds = 0;
 
-    // A warning seldom goes away, so each rank gives only its first.
     const char* warnings = "";
     check(polyvof_warnings(estimator_->handle(), &warnings));
-    if (*warnings && !hasWarned_)
+    std::istringstream lines(warnings);
+    for (std::string line; std::getline(lines, line);)
     {
-        Pout<< "--> polyvof warning: " << warnings << endl;
-        hasWarned_ = true;
+        warn(line);
+    }
+    const bool hasStepped = mesh_.time().timeIndex() > mesh_.time().startTimeIndex() + 1;
+    if (hasStepped && !estimator_->hasAdvected() && UPstream::master() && isAdvecting(mesh_))
+    {
+        warn("this solver does not use div(phi,alpha), so it moves the interface itself");
+    }
+}
+
+
+// A warning seldom goes away, so each rank gives each kind once.
+void SurfaceTension::warn(const std::string& line) const
+{
+    std::string kind(line);
+    kind.erase(std::remove_if(kind.begin(), kind.end(), [](unsigned char c) { return !std::isalpha(c); }), kind.end());
+    if (warned_.insert(kind).second)
+    {
+        Pout<< "--> polyvof warning: " << line.c_str() << endl;
     }
 }
 
@@ -205,10 +222,10 @@ tmp<volScalarField> SurfaceTension::sigma() const
     }
     update();
 
-    // The solver may have put its own curvature there since the last call.
+    // The solver puts its own curvature there for each new field. That stays where polyvof resolves
+    // nothing, so that fragments keep their surface tension.
     volScalarField& K = mesh_.lookupObjectRef<volScalarField>(name);
     scalarField& values = K.primitiveFieldRef();
-    values = 0;
     for (int64_t i = 0; i < count_; ++i)
     {
         values[cells_[i]] = curvature_[i];

@@ -12,6 +12,8 @@
 #include "surfaceTensionModel.H"
 #include "volFields.H"
 
+#include <set>
+
 namespace Foam
 {
 namespace polyvofFoam
@@ -46,11 +48,14 @@ class SurfaceTension
     mutable label extended_ = -1;
 
     mutable label reportedStep_ = -1;
-    mutable bool hasWarned_ = false;
+
+    //- The warnings that this rank has given, without their numbers
+    mutable std::set<std::string> warned_;
 
     void configure(const dictionary& dict);
     void update() const;
-    void report(double seconds) const;
+    void report() const;
+    void warn(const std::string& line) const;
 
 public:
 

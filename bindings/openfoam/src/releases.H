@@ -22,6 +22,10 @@ namespace polyvofFoam
 
 typedef alphaContactAngleTwoPhaseFvPatchScalarField ContactAngleCondition;
 
+//- Whether the solver reads the controls of MULES in each step, and not once before the plug-in starts
+const bool rereadsControls = true;
+const char* const smoothingKeyword = "smoothLimiter";
+
 inline word timeName(const Time& time)
 {
     return time.timeName();
@@ -61,6 +65,9 @@ inline tmp<scalarField> contactAngles
 #else
 
 typedef contactAngleFvPatchScalarField ContactAngleCondition;
+
+const bool rereadsControls = false;
+const char* const smoothingKeyword = "smoothingCoeff";
 
 inline word timeName(const Time& time)
 {

@@ -126,6 +126,11 @@ fn destinations(
     let step = step.ok_or_else(|| fault("the case has no such time"))?;
     let layout = &case.layouts[case.layout_for(step, share).0];
     let stores = layout.stores_of(share.take(layout.processor_count()));
+    if step.folder.ends_with(".orig") {
+        return Err(fault(
+            "its time folder is a template, ending in .orig; copy that to a plain time first",
+        ));
+    }
     let is_whole = |store: &Store| {
         layout.stores.iter().any(|all| (&all.folder, &all.blocks) == (&store.folder, &store.blocks))
     };
@@ -194,6 +199,9 @@ impl Destination {
             let earlier = [path.with_extension("gz"), path.clone()].into_iter();
             if let Some(other) = earlier.filter(|file| file.exists()).find(|file| !is_ours(file)) {
                 return Err(unwritable(&other, "it exists, and was not written by this command"));
+            }
+            if fs::metadata(&path).is_ok_and(|earlier| earlier.permissions().readonly()) {
+                return Err(unwritable(&path, "it is read-only"));
             }
             let written = fs::write(staging.path().join(field.name), self.text(field, estimate));
             written.map_err(|cause| unwritable(&path, cause))?;

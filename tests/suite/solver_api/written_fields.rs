@@ -91,6 +91,21 @@ fn a_solvers_field_is_never_replaced() {
 }
 
 #[test]
+fn a_template_and_a_read_only_field_stay_as_they_are() {
+    let case = sample("dam2d");
+    write(case.path(), &Ranks::default()).unwrap();
+    let field = case.path().join("0.7/polyvofArea");
+    let mut permissions = fs::metadata(&field).unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(&field, permissions).unwrap();
+    let refusal = || write(case.path(), &Ranks::default()).unwrap_err().to_string();
+    assert!(refusal().contains("polyvofArea: cannot be written: it is read-only"));
+
+    fs::rename(case.path().join("0.7"), case.path().join("0.orig")).unwrap();
+    assert!(refusal().contains("a template"), "{}", refusal());
+}
+
+#[test]
 fn other_inputs_times_and_meshes_are_refused() {
     let refusal = |input: &Path, time| {
         let mesh = polyvof::mesh::generate::hexahedra(3).unwrap();
