@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::{Mesh, Shared, Storage};
 use crate::error::{Error, Located, Result};
-use crate::geometry::{Vec3, box_around};
+use crate::geometry::box_around;
+use crate::numerics::place_key;
 
 impl Mesh {
     /// A copy of the points; for a rectilinear grid, with x fastest.
@@ -93,10 +94,9 @@ impl Mesh {
     /// coincide, as on the two sides of a sliding interface, a face takes those of the mesh's face that
     /// has the same corners in the same order.
     fn find_patch_points(&self) -> Result<Arc<[u32]>> {
-        let key = |place: Vec3| <[f64; 3]>::from(place).map(|x| (x + 0.0).to_bits());
         let (mut known, mut faces) = (HashMap::new(), HashMap::new());
         if !self.patches.is_empty() {
-            known.extend(self.points().iter().map(|&place| key(place.into())).zip(0..));
+            known.extend(self.points().iter().map(|&place| place_key(place)).zip(0..));
         }
         if !known.is_empty() && known.len() < self.point_count() {
             let list = self.faces();
@@ -104,7 +104,7 @@ impl Mesh {
                 .filter(|&face| list.cells(face).1.is_none())
                 .map(|face| list.points(face))
             {
-                let places = points.iter().map(|&point| key(self.point(point as usize).into()));
+                let places = points.iter().map(|&point| place_key(self.point(point as usize)));
                 faces.insert(Vec::from_iter(places), points);
             }
         }
@@ -113,7 +113,7 @@ impl Mesh {
             let cause = "it has corners that are no points of the mesh";
             let lost = || Error::Mesh(format!("patch {:?} cannot move: {cause}", patch.name));
             for face in patch.faces() {
-                let places = Vec::from_iter(face.iter().map(|&corner| key(corner)));
+                let places = Vec::from_iter(face.iter().map(|&corner| place_key(corner)));
                 match faces.get(&places) {
                     Some(points) => numbers.extend_from_slice(points),
                     None => {

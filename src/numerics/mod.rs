@@ -17,6 +17,12 @@ pub(crate) fn ramp(value: f64, (from, to): (f64, f64)) -> f64 {
     ((value - from) / (to - from)).clamp(0.0, 1.0)
 }
 
+/// Equal for equal points, to look them up by. Adding zero turns −0 into 0.
+#[inline]
+pub(crate) fn place_key(place: impl Into<[f64; 3]>) -> [u64; 3] {
+    place.into().map(|coordinate| (coordinate + 0.0).to_bits())
+}
+
 /// Wendland's function (1 − d)⁴ (1 + 4d), for d from 0 to 1. Its integral over a line is 2/3, and
 /// over a disc π/7.
 #[inline(always)]

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use crate::geometry::Vec3;
 use crate::geometry::faces::edges;
+use crate::numerics::place_key;
 use crate::numerics::sets::Sets;
 
 pub(super) type Facet = [Vec3; 3];
@@ -34,7 +35,7 @@ impl Edges {
         let mut uses = Vec::with_capacity(3 * facets.len());
         for (index, facet) in facets.iter().enumerate().filter(|(_, facet)| is_triangle(facet)) {
             let corners = facet.map(|corner| {
-                *numbers.entry(corner.map(|x| (x + 0.0).to_bits())).or_insert_with(|| {
+                *numbers.entry(place_key(corner)).or_insert_with(|| {
                     points.push(corner);
                     points.len() as u32 - 1
                 })

@@ -10,6 +10,7 @@ use super::poly_mesh::PolyMesh;
 use crate::io::Parsed;
 use crate::io::mend::{COUNTED_TWICE, flat_cells, hidden_cells};
 use crate::mesh::Faces;
+use crate::numerics::place_key;
 use crate::{Boundary, Mesh, Patch};
 
 /// A mesh, and where its parts' cells went.
@@ -201,8 +202,7 @@ fn match_points(parts: &[PolyMesh]) -> (Vec<Vec<u32>>, usize) {
             patches.flat_map(|patch| patch.faces.clone()).flat_map(|f| part.faces.points(f));
         corners.for_each(|&point| shared[point as usize] = true);
         let number = |(point, shared): (&[f64; 3], bool)| {
-            // Adding zero turns -0 into 0.
-            let place = point.map(|x| (x + 0.0).to_bits());
+            let place = place_key(*point);
             let number = if shared { *known.entry(place).or_insert(count) } else { count };
             count += u32::from(number == count);
             number

@@ -7,6 +7,7 @@ use crate::Mesh;
 use crate::geometry::{Vec3, box_around};
 use crate::io::{Array, Dataset, Parsed, Piece};
 use crate::mesh::cell_type::POLYHEDRON;
+use crate::numerics::place_key;
 
 /// One side of a plane across an axis.
 struct HalfSpace {
@@ -62,7 +63,7 @@ impl Dataset<'static> {
         // A patch's face goes with its cell, which a plane through a layer of cells would not ensure.
         let beside = cells_at_patches(mesh);
         let has_face = |corners: &[Vec3]| {
-            let at = |corner: &Vec3| &beside[&key((*corner).into())];
+            let at = |corner: &Vec3| &beside[&place_key(*corner)];
             let has_all = |cell: &&usize| corners.iter().all(|corner| at(corner).contains(cell));
             match at(&corners[0]).iter().find(has_all) {
                 Some(cell) => cells.binary_search(cell).is_ok(),
@@ -104,25 +105,21 @@ impl Dataset<'static> {
     }
 }
 
-fn key(place: [f64; 3]) -> [u64; 3] {
-    place.map(|coordinate| (coordinate + 0.0).to_bits())
-}
-
 /// The active cells at each corner of the patches.
 fn cells_at_patches(mesh: &Mesh) -> HashMap<[u64; 3], Vec<usize>> {
     let corners = mesh.patches().iter().flat_map(|patch| patch.faces().flatten());
     let mut beside: HashMap<_, _> =
-        corners.map(|&corner| (key(corner.into()), Vec::new())).collect();
+        corners.map(|&corner| (place_key(corner), Vec::new())).collect();
     if beside.is_empty() {
         return beside;
     }
     let is_corner = Vec::from_iter(
-        (0..mesh.point_count()).map(|point| beside.contains_key(&key(mesh.point(point)))),
+        (0..mesh.point_count()).map(|point| beside.contains_key(&place_key(mesh.point(point)))),
     );
     for cell in (0..mesh.cell_count()).filter(|&cell| mesh.is_active(cell)) {
         for point in mesh.point_numbers(cell).into_iter().filter(|&point| is_corner[point as usize])
         {
-            beside.entry(key(mesh.point(point as usize))).or_default().push(cell);
+            beside.entry(place_key(mesh.point(point as usize))).or_default().push(cell);
         }
     }
     beside
