@@ -3,18 +3,16 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use base64::engine::general_purpose::STANDARD;
-use base64::write::EncoderWriter;
 use ply_rs_bw::ply::{
     ElementDef, Encoding, Header, PropertyAccess, PropertyDef, PropertyType, ScalarType,
 };
 use ply_rs_bw::writer::Writer;
 
+use super::vtk::write_poly_data;
 use super::{Array, file_error, output};
 use crate::Result;
 use crate::geometry::Vec3;
 
-/// The names of the arrays are the crate's own, and need no escaping.
 pub(crate) struct Indexed<'a> {
     pub points: &'a [[f64; 3]],
     /// The points of each cell in turn, `width` at a time.
@@ -28,7 +26,7 @@ impl Indexed<'_> {
     pub fn write(&self, path: &Path) -> Result<()> {
         let suffix = path.extension().unwrap_or_default().to_ascii_lowercase();
         match suffix.to_str() {
-            Some("vtp") => output::replace(path, "vtp", |file| self.write_vtp(file)),
+            Some("vtp") => self.write_vtp(path),
             Some("ply") => output::replace(path, "ply", |file| self.write_ply(file)),
             Some("stl") if self.width == 3 => {
                 output::replace(path, "stl", |file| self.write_stl(file))
@@ -45,29 +43,11 @@ impl Indexed<'_> {
         self.corners.len() / self.width
     }
 
-    fn write_vtp(&self, file: &mut dyn Write) -> io::Result<()> {
-        let order = if cfg!(target_endian = "big") { "BigEndian" } else { "LittleEndian" };
-        let (kind, points, cells) =
-            (["Verts", "Lines", "Polys"][self.width - 1], self.points.len(), self.cell_count());
-        let roles = self.point_arrays.iter().flat_map(|array| {
-            array.roles.iter().map(move |role| format!(" {role}=\"{}\"", array.name))
-        });
-        writeln!(
-            file,
-            "<?xml version=\"1.0\"?>\n\
-             <VTKFile type=\"PolyData\" version=\"1.0\" byte_order=\"{order}\" header_type=\"UInt64\">\n\
-             <PolyData>\n<Piece NumberOfPoints=\"{points}\" NumberOf{kind}=\"{cells}\">\n<PointData{}>",
-            roles.collect::<String>()
-        )?;
-        self.point_arrays.iter().try_for_each(|array| write_array(file, array))?;
-        writeln!(file, "</PointData>\n<Points>")?;
-        write_array(file, &Array::new("Points", 3, self.points.as_flattened()))?;
-        writeln!(file, "</Points>\n<{kind}>")?;
-        let corners = Vec::from_iter(self.corners.iter().map(|&corner| corner as i64));
-        write_array(file, &Array::new("connectivity", 1, corners))?;
-        let ends = Vec::from_iter((1..=cells).map(|cell| (cell * self.width) as i64));
-        write_array(file, &Array::new("offsets", 1, ends))?;
-        writeln!(file, "</{kind}>\n</Piece>\n</PolyData>\n</VTKFile>")
+    fn write_vtp(&self, path: &Path) -> Result<()> {
+        let offsets = Vec::from_iter((0..=self.corners.len()).step_by(self.width));
+        let kind = ["Verts", "Lines", "Polys"][self.width - 1];
+        let cells = (kind, self.corners.iter().copied(), &offsets[..]);
+        write_poly_data(path, self.points, cells, [&self.point_arrays, &[]])
     }
 
     fn write_stl(&self, mut file: &mut dyn Write) -> io::Result<()> {
@@ -148,18 +128,6 @@ impl Indexed<'_> {
         }
         Ok(())
     }
-}
-
-fn write_array(file: &mut dyn Write, array: &Array) -> io::Result<()> {
-    let (kind, Array { name, components, .. }) = (array.values.type_name(), array);
-    write!(
-        file,
-        "<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{components}\" format=\"binary\">"
-    )?;
-    let (bytes, mut encoder) = (array.values.bytes(), EncoderWriter::new(file, &STANDARD));
-    encoder.write_all(&(bytes.len() as u64).to_ne_bytes())?;
-    encoder.write_all(&bytes)?;
-    writeln!(encoder.finish()?, "</DataArray>")
 }
 
 /// A point, by its number in the columns, each a name, values and their stride; or a cell.

@@ -17,4 +17,6 @@ mod xml;
 pub(super) use series::{is_hdf, open};
 pub use series_writer::SeriesWriter;
 pub(crate) use write::write_parts;
+#[cfg(feature = "drops")]
+pub(super) use xml::write_poly_data;
 pub(crate) use xml::{declare, write_polygons};

@@ -14,6 +14,8 @@ mod writer;
 pub(super) use composite::{Parallel, write_collection};
 pub(crate) use index::declare;
 pub(super) use index::write_index;
+#[cfg(feature = "drops")]
+pub(crate) use polygons::write_poly_data;
 pub(crate) use polygons::write_polygons;
 pub(super) use structured::{write_image, write_rectilinear};
 pub(super) use unstructured::write_grid;

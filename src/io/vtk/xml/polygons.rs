@@ -31,17 +31,28 @@ pub(crate) fn write_polygons(
     offsets: &[usize],
     arrays: &[Array],
 ) -> Result<()> {
+    let polygons = offsets.len().saturating_sub(1);
+    let kind = if polygons > 0 && points.len() == 2 * polygons { "Lines" } else { "Polys" };
+    write_poly_data(path, points, (kind, 0..points.len(), offsets), [&[], arrays])
+}
+
+/// The cells are of one `kind`: `Verts`, `Lines` or `Polys`. The `offsets` start with a zero, and
+/// divide the `corners` among them.
+pub(crate) fn write_poly_data(
+    path: &Path,
+    points: &[[f64; 3]],
+    (kind, corners, offsets): (&'static str, impl Iterator<Item = usize>, &[usize]),
+    [point_arrays, cell_arrays]: [&[Array]; 2],
+) -> Result<()> {
     output::replace(path, "vtp", |file| {
         let mut xml = Writer::start(file, "PolyData", "")?;
-        let polygons = offsets.len().saturating_sub(1);
-        let lines = polygons > 0 && points.len() == 2 * polygons;
-        let (count, element) =
-            if lines { ("NumberOfLines", "Lines") } else { ("NumberOfPolys", "Polys") };
-        xml.open("Piece", &[("NumberOfPoints", points.len()), (count, polygons)])?;
-        xml.section("CellData", arrays)?;
+        let cells = (&*format!("NumberOf{kind}"), offsets.len().saturating_sub(1));
+        xml.open("Piece", &[("NumberOfPoints", points.len()), cells])?;
+        xml.section("PointData", point_arrays)?;
+        xml.section("CellData", cell_arrays)?;
         xml.points(points.iter().copied(), false)?;
-        xml.open(element, &[])?;
-        xml.indices("connectivity", points.len(), 0..points.len() as i64)?;
+        xml.open(kind, &[])?;
+        xml.indices("connectivity", points.len(), corners.map(|corner| corner as i64))?;
         xml.offsets(offsets)?;
         xml.finish()
     })
