@@ -45,6 +45,7 @@ pub(super) fn gather(
     let walls = boundaries.walls.iter().flat_map(|patch| patch.faces());
     let mut triangles: Vec<Triangle> =
         walls.filter(|face| !is_outermost(face)).flat_map(|face| fan(own, face)).collect();
+    let has_baffles = group.any(!(triangles.is_empty() && boundaries.planes.is_empty()))?;
 
     if !(parts.fills_box && boundaries.planes.is_empty()) {
         let windows = Windows::new(own, boundaries);
@@ -86,7 +87,8 @@ pub(super) fn gather(
     let received =
         messages.iter().flat_map(|message| message.as_chunks::<3>().0.as_chunks::<3>().0);
     triangles.extend(received.map(|corners| Triangle(corners.map(Vec3::from))));
-    Ok((!triangles.is_empty()).then(|| Barriers::new(triangles.into_iter())))
+    let barriers = (!triangles.is_empty()).then(|| Barriers::new(triangles.into_iter()));
+    Ok(barriers.map(|barriers| barriers.with_baffles(has_baffles)))
 }
 
 /// Those faces that do not lie back to back with others, as they do where the cells on two sides of
@@ -98,7 +100,8 @@ fn exposed<'a>(mesh: &Mesh, sides: &'a [Side]) -> impl Iterator<Item = &'a Side>
             Triangle(if Triangle([a, b, c]).height(inside) < 0.0 { [a, b, c] } else { [a, c, b] })
         })
     };
-    let all = Barriers::new(sides.iter().flat_map(outwards));
+    // The cells of a grid all match.
+    let all = Barriers::new(sides.iter().filter(|_| !mesh.is_rectilinear()).flat_map(outwards));
     sides.iter().filter(move |side| {
         let step = side.area.normalize() * (PROBE * (side.corners[0] - side.centre).norm());
         let (inside, outside) = (side.centre - step, side.centre + step);
@@ -120,6 +123,10 @@ fn fan(mesh: &Mesh, face: &[Vec3]) -> Vec<Triangle> {
             fan(mesh, &[a - up, b - up, b + up, a + up])
         }
         (&[a, b, c], _) => vec![Triangle([a, b, c])],
+        // A parallelogram is flat, so its halves cover its fan.
+        (&[a, b, c, d], _) if ((a - b) + (c - d)).norm() < 1e-9 * (a - c).norm() => {
+            vec![Triangle([a, b, c]), Triangle([a, c, d])]
+        }
         _ => {
             let centre = face.iter().sum::<Vec3>() / face.len() as f64;
             edges(face).map(|(a, b)| Triangle([centre, a, b])).collect()

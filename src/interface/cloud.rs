@@ -143,10 +143,10 @@ impl Cloud {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Stencil {
     pub points: Vec<u32>,
-    /// For each point, a bit for each lane from which a barrier hides it; empty if none is hidden.
+    /// For each point, a bit for each lane from which a barrier hides it; empty if none is near.
     pub hidden: Vec<u8>,
-    /// The centres that `hidden` was found for.
-    eyes: Option<[Vec3; LANES]>,
+    /// The balls within which `hidden` was found.
+    seen: Option<[(Vec3, f64); LANES]>,
     /// The ball within which no point is missing.
     centre: Vec3,
     reach: f64,
@@ -170,31 +170,31 @@ impl Stencil {
             self.reach = reach_from(self.centre);
             self.points.clear();
             cloud.for_each_within(self.centre, self.reach, |point| self.points.push(point));
-            self.eyes = None;
+            self.seen = None;
         }
-        let eyes = balls.map(|ball| ball.0);
         match &cloud.barriers {
-            Some(barriers) if self.eyes != Some(eyes) => self.hide(cloud, barriers, eyes),
-            Some(_) => {}
+            Some(barriers) => self.hide(cloud, barriers, balls),
             None => self.hidden.clear(),
         }
     }
 
-    fn hide(&mut self, cloud: &Cloud, barriers: &Barriers, eyes: [Vec3; LANES]) {
-        self.eyes = Some(eyes);
-        self.hidden.clear();
-        let anchors = || self.points.iter().map(|&point| cloud.points[point as usize].anchor);
-        for triangle in barriers.among(anchors().chain(eyes)) {
-            let sides = eyes.map(|eye| triangle.height(eye));
-            let (least, most) =
-                sides.iter().fold((0f64, 0f64), |(a, b), &side| (a.min(side), b.max(side)));
-            for (index, anchor) in anchors().enumerate() {
-                let side = triangle.height(anchor);
-                if side * least < 0.0 || side * most < 0.0 {
-                    self.hidden.resize(self.points.len(), 0);
-                    let lanes = (0..LANES).filter(|&lane| triangle.separates(eyes[lane], anchor));
-                    lanes.for_each(|lane| self.hidden[index] |= 1 << lane);
+    fn hide(&mut self, cloud: &Cloud, barriers: &Barriers, balls: [(Vec3, f64); LANES]) {
+        // As cells settle, their lanes repeat others, whose bits are known.
+        let lanes = balls.map(|(centre, radius)| {
+            self.seen?.iter().position(|known| known.0 == centre && known.1 >= radius)
+        });
+        match self.seen.filter(|_| !lanes.contains(&None)) {
+            Some(known) => {
+                let lanes = lanes.map(Option::unwrap_or_default);
+                for bits in &mut self.hidden {
+                    *bits = lanes.iter().rfold(0, |all, lane| all << 1 | *bits >> lane & 1);
                 }
+                self.seen = Some(lanes.map(|lane| known[lane]));
+            }
+            None => {
+                let anchors = self.points.iter().map(|&point| cloud.points[point as usize].anchor);
+                barriers.hide(balls, anchors, &mut self.hidden);
+                self.seen = Some(balls);
             }
         }
     }

@@ -248,6 +248,15 @@ impl Grid {
         }
     }
 
+    /// Of two cells that share a corner, whether there is no hole at the face, the edge or the corner
+    /// where they meet.
+    pub(super) fn is_whole_between(&self, cell: usize, other: usize) -> Option<bool> {
+        let ends = [self.index_of(cell), self.index_of(other)];
+        let between = |bits: usize| self.place([0, 1, 2].map(|k| ends[bits >> k & 1][k]));
+        let is_beside = (0..3).all(|k| ends[0][k].abs_diff(ends[1][k]) <= 1);
+        is_beside.then(|| (1..7).all(|bits| self.cell_in(between(bits)).is_some()))
+    }
+
     /// Each cell of the 3³ block, once, counted by the corners that it shares.
     #[inline]
     pub(super) fn for_each_around(&self, cell: usize, mut visit: impl FnMut(Neighbour)) {

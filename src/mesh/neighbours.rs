@@ -62,9 +62,11 @@ impl Mesh {
     /// Whether no barrier lies between the centroids of two cells.
     #[inline]
     pub(crate) fn sees(&self, cell: usize, other: usize) -> bool {
-        self.barriers
-            .as_ref()
-            .is_none_or(|barriers| !barriers.separate(self.centroid(cell), self.centroid(other)))
+        self.barriers.as_ref().is_none_or(|barriers| {
+            let grid = self.grid().filter(|_| !barriers.has_baffles);
+            grid.and_then(|grid| grid.is_whole_between(cell, other))
+                .unwrap_or_else(|| !barriers.separate(self.centroid(cell), self.centroid(other)))
+        })
     }
 
     /// Builds what [`Mesh::for_each_around`] needs, so that its first call is like any other.

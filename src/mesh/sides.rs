@@ -23,6 +23,11 @@ pub(crate) struct Side {
 impl Mesh {
     /// The cell just behind a face that no cell shares, as beside a hanging node, if it shares a corner.
     pub(crate) fn cell_behind(&self, cell: usize, side: &Side) -> Option<usize> {
+        if let Some(grid) = self.grid() {
+            let (mut index, axis) = (grid.index_of(cell), side.area.iamax());
+            index[axis] = index[axis].wrapping_add_signed(side.area[axis].signum() as isize);
+            return grid.cell_at(index).filter(|&other| self.sees(cell, other));
+        }
         let outwards = side.area.normalize();
         let probe =
             side.centre + outwards * (PROBE * outwards.dot(&(side.centre - self.centroid(cell))));
