@@ -10,8 +10,8 @@ use super::images::{Image, Images};
 use super::links::{Parts, firmness};
 use super::sums::Sums;
 use crate::Result;
+use crate::boundary::Domain;
 use crate::geometry::Vec3;
-use crate::parallel::Group;
 
 /// An unresolved cell with less fluid than this holds on to nothing. A field can have millions.
 const WISP: f64 = 1e-2;
@@ -40,7 +40,7 @@ impl Bodies {
         field: &Field,
         parts: &Parts,
         options: &DropOptions,
-        group: &mut Group,
+        domain: &mut Domain,
     ) -> Result<Self> {
         let sums = Sums::of_parts(field, parts, options.velocity.as_deref());
         let handholds = handholds(field, parts, &sums);
@@ -49,7 +49,7 @@ impl Bodies {
         let links = parts.crossings.iter().chain(handholds.iter().map(|hold| &hold.0));
         let touching = links.flatten().map(|&node| node as usize).filter(|&node| node < field.own);
         touching
-            .chain(field.copied())
+            .chain(field.copied.iter().copied())
             .for_each(|node| is_shared[parts.of_node[node] as usize] = true);
         let (mut sent, mut places) = (Vec::new(), vec![NONE; parts.count]);
         let mut totals = [0.0, field.volume, field.stray_volume, 0.0];
@@ -63,13 +63,14 @@ impl Bodies {
                 totals[3] += f64::from(sums.volume > 0.0);
             }
         }
-        let totals = group.gather(&totals)?;
+        let totals = domain.group.gather(&totals)?;
         let total = |k: usize, ranks: usize| totals[..ranks].iter().map(|own| own[k]).sum::<f64>();
-        let first = total(0, group.rank()) as u32;
+        let first = total(0, domain.group.rank()) as u32;
         let place_of = |node: usize| places[parts.of_node[node] as usize].saturating_add(first);
-        let ghosts = field.fetch(group, |node| [f64::from(place_of(node))])?;
+        let ghosts = field.fetch(domain, place_of)?;
+        let group = &mut domain.group;
         let place_of = |node: usize| match node.checked_sub(field.own) {
-            Some(ghost) => ghosts[ghost][0] as u32,
+            Some(ghost) => ghosts[ghost],
             None => place_of(node),
         };
         let crossing = |&[node, ghost]: &[u32; 2]| {

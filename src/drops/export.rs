@@ -124,6 +124,8 @@ impl<'a> DropOptions<'a> {
 
     /// With a dataset's vector of this name or, given none, the first that is named like `U` or
     /// `velocity`, if there is one. One on points is averaged over each cell. Also returns its name.
+    ///
+    /// Where a vector that was not named is not finite, a drop gets no velocity and a warning.
     pub fn with_velocity_of(
         self,
         dataset: &'a Dataset,
@@ -147,8 +149,11 @@ impl<'a> DropOptions<'a> {
             )));
         };
         let (mesh, width) = (dataset.mesh(), array.components());
+        let with = |options: Self| {
+            (Self { is_velocity_guessed: name.is_none(), ..options }, Some(array.name()))
+        };
         if let (std::borrow::Cow::Borrowed(values), 3, false) = (&values, width, is_on_points) {
-            return Ok((self.with_velocity(values.as_chunks().0), Some(array.name())));
+            return Ok(with(self.with_velocity(values.as_chunks().0)));
         }
         let in_cell = |cell: usize| {
             let places =
@@ -160,6 +165,6 @@ impl<'a> DropOptions<'a> {
             [mean(0), mean(1), if width == 3 { mean(2) } else { 0.0 }]
         };
         let velocity: Vec<_> = (0..mesh.cell_count()).into_par_iter().map(in_cell).collect();
-        Ok((self.with_velocity(velocity), Some(array.name())))
+        Ok(with(self.with_velocity(velocity)))
     }
 }

@@ -7,10 +7,10 @@ use super::LastSamples;
 use super::behind::Behind;
 use super::images::Images;
 use crate::boundary::Domain;
-use crate::geometry::Vec3;
+use crate::curvature::Sample;
+use crate::geometry::{Frame, Paraboloid, Vec3};
 use crate::interface::InterfaceCell;
 use crate::mesh::{Mesh, Revolution, Side};
-use crate::parallel::Group;
 use crate::{Error, Options, Result, Status};
 
 /// No facet, part or drop.
@@ -26,6 +26,8 @@ pub(super) struct Facet {
     /// The lesser principal curvature; in 2D that within the plane.
     pub bend: f64,
     pub curvature: f64,
+    /// The direction of the greater principal curvature, in 3D; zero where it is not known.
+    pub direction: Vec3,
     pub area: f64,
     /// The local cell size.
     pub size: f64,
@@ -71,8 +73,8 @@ pub(super) struct Field<'a> {
     pub own: usize,
     /// The number of each ghost node's image.
     ghost_images: Vec<usize>,
-    /// For each peer, the nodes that it has copies of.
-    wanted: Vec<Vec<f64>>,
+    /// The own nodes that some ghost node copies.
+    pub copied: Vec<usize>,
     facets: Vec<Facet>,
     /// For each cell of the domain's mesh, one more than its node, or zero.
     slots: Vec<u32>,
@@ -95,7 +97,7 @@ impl<'a> Field<'a> {
             nodes: Vec::new(),
             own: 0,
             ghost_images: Vec::new(),
-            wanted: Vec::new(),
+            copied: Vec::new(),
             facets: Vec::new(),
             slots: vec![0; mesh.cell_count()],
             is_ghost: vec![false; mesh.cell_count()],
@@ -140,6 +142,7 @@ impl<'a> Field<'a> {
                     continue;
                 }
                 if let Some(velocity) = choice.velocity.as_ref().map(|all| all[cell])
+                    && !choice.is_velocity_guessed
                     && !velocity.iter().all(|part| part.is_finite())
                 {
                     return Err(Error::Field(format!("cell {cell} has the velocity {velocity:?}")));
@@ -170,14 +173,30 @@ impl<'a> Field<'a> {
 
     fn take_facets(&mut self, last: &LastSamples, invert: bool) {
         let (mesh, sign) = (&self.mesh, if invert { -1.0 } else { 1.0 });
-        let facet = |(cell, sample): (&InterfaceCell, &crate::curvature::Sample)| {
+        let hoop = |sample: &Sample| {
+            self.revolution.map_or(0.0, |axis| {
+                // Of the principal curvatures, the one that is nearer to n_r/r.
+                let guess = axis.outward.dot(&sample.normal) / axis.radius(sample.point);
+                let [a, b] = sample.principal;
+                match [a, b] == [0.0; 2] {
+                    true => sample.curvature,
+                    false => {
+                        if (a - guess).abs() < (b - guess).abs() {
+                            a
+                        } else {
+                            b
+                        }
+                    }
+                }
+            })
+        };
+        let facet = |(cell, sample): (&InterfaceCell, &Sample)| {
             let mut sample = *sample;
             sample.add_curvature(-sample.contact);
             let (curvature, [k1, k2]) = (sign * sample.curvature, sample.principal);
             let bend = match mesh.dimension() {
                 // The sample's curvature includes that about the axis.
-                2 if self.revolution.is_some() => 0.0,
-                2 => curvature,
+                2 => curvature - sign * hoop(&sample),
                 _ if [k1, k2] == [0.0; 2] => 0.5 * curvature,
                 _ => (sign * k1).min(sign * k2),
             };
@@ -186,6 +205,11 @@ impl<'a> Field<'a> {
                 normal: sign * sample.normal,
                 bend,
                 curvature,
+                direction: if invert {
+                    sample.normal.cross(&sample.direction)
+                } else {
+                    sample.direction
+                },
                 area: sample.area,
                 size: if cell.size > 0.0 { cell.size } else { 1.2 * mesh.reach(cell.id) },
                 status: sample.status,
@@ -195,44 +219,29 @@ impl<'a> Field<'a> {
         self.facets = (last.cells, last.samples).into_par_iter().map(facet).collect();
     }
 
-    /// Each ghost cell learns the rank and the node that it copies, and asks for its values.
+    /// Each ghost cell that copies a node becomes one. All ranks call this together.
     fn add_ghosts(&mut self, domain: &mut Domain) -> Result<()> {
-        if domain.group.peers.is_empty() {
-            return Ok(());
-        }
-        let (mut origins, mut buffer) = (vec![0.0; self.given.cell_count()], Vec::new());
-        for (slot, node) in (1..).zip(&self.nodes) {
-            origins[node.own_cell as usize] = ((domain.group.rank() as u64) << 32 | slot) as f64;
-        }
-        let origins = domain.extend(&origins, &mut buffer)?;
-        let mut copies = vec![Vec::new(); domain.group.peers.len()];
-        for (ghost, origin) in domain.ghosts.cells().map(|ghost| (ghost, origins[ghost] as u64)) {
-            self.is_ghost[ghost] = true;
-            let peer = domain.group.peers.binary_search(&((origin >> 32) as usize));
-            if let (Ok(peer), Some(node)) = (peer, (origin as u32).checked_sub(1)) {
-                copies[peer].push((ghost, f64::from(node)));
-            }
-        }
-        let requests = copies.iter().map(|list| list.iter().map(|copy| copy.1).collect());
-        self.wanted = domain.group.exchange(requests.collect())?;
-        let records = self.fetch(&mut domain.group, |node| {
-            let Facet { point: p, normal: n, bend, status, .. } =
+        domain.ghosts.cells().for_each(|ghost| self.is_ghost[ghost] = true);
+        let records = self.tell(domain, |node| {
+            let Facet { point: p, normal: n, bend, area, status, .. } =
                 self.facet(node).copied().unwrap_or_default();
             let (c, alpha) = (self.centroid(node), self.nodes[node].alpha);
-            [alpha, c.x, c.y, c.z, p.x, p.y, p.z, n.x, n.y, n.z, bend, f64::from(status as u8)]
+            let status = f64::from(status as u8);
+            [alpha, c.x, c.y, c.z, p.x, p.y, p.z, n.x, n.y, n.z, bend, area, status]
         })?;
-        for (&(ghost, _), record) in copies.iter().flatten().zip(records) {
+        for (ghost, record) in records {
             let vector = |at: usize| Vec3::from_column_slice(&record[at..at + 3]);
             let number = self.images.between(vector(1), self.mesh.centroid(ghost));
             let (image, mut facet) = (self.images.all[number], NONE);
-            if record[11] != 0.0 {
+            if record[12] != 0.0 {
                 facet = self.facets.len() as u32;
                 let statuses = [Status::Resolved, Status::Fallback, Status::Unresolved];
                 self.facets.push(Facet {
                     point: image.point(vector(4)),
                     normal: image.turn * vector(7),
                     bend: record[10],
-                    status: statuses[record[11] as usize - 1],
+                    area: record[11],
+                    status: statuses[record[12] as usize - 1],
                     ..Facet::default()
                 });
             }
@@ -240,24 +249,33 @@ impl<'a> Field<'a> {
             self.slots[ghost] = self.nodes.len() as u32;
             self.ghost_images.push(number);
         }
+        let copied = domain.wanted_cells(|ghost| self.node_in(ghost).is_some())?.into_iter();
+        self.copied =
+            copied.filter_map(|cell| self.node_in(domain.ghosts.working_cell(cell))).collect();
         Ok(())
     }
 
-    /// The own nodes that some ghost node copies.
-    pub fn copied(&self) -> impl Iterator<Item = usize> {
-        self.wanted.iter().flatten().map(|&node| node as usize)
+    /// Each ghost cell that copies a node, with the `record` of that node, always in the same order.
+    fn tell<const N: usize>(
+        &self,
+        domain: &mut Domain,
+        record: impl Fn(usize) -> [f64; N],
+    ) -> Result<Vec<(usize, [f64; N])>> {
+        let mut told = Vec::new();
+        domain.tell_ghosts(
+            |domain, cell, _, message| {
+                let node = self.node_in(domain.ghosts.working_cell(cell));
+                message.extend(node.into_iter().flat_map(&record));
+            },
+            |ghost, numbers| told.extend(numbers.first_chunk().map(|&numbers| (ghost, numbers))),
+        )?;
+        Ok(told)
     }
 
-    /// For each ghost node, the `record` of the node that it copies. All ranks call this together.
-    pub fn fetch<const N: usize>(
-        &self,
-        group: &mut Group,
-        record: impl Fn(usize) -> [f64; N],
-    ) -> Result<Vec<[f64; N]>> {
-        let reply =
-            |nodes: &Vec<f64>| nodes.iter().flat_map(|&node| record(node as usize)).collect();
-        let replies = group.exchange(self.wanted.iter().map(reply).collect())?;
-        Ok(replies.iter().flat_map(|reply| reply.as_chunks().0).copied().collect())
+    /// For each ghost node, the `value` of the node that it copies. All ranks call this together.
+    pub fn fetch(&self, domain: &mut Domain, value: impl Fn(usize) -> u32) -> Result<Vec<u32>> {
+        let told = self.tell(domain, |node| [f64::from(value(node))])?;
+        Ok(told.into_iter().map(|(_, [value])| value as u32).collect())
     }
 
     #[inline]
@@ -273,6 +291,20 @@ impl<'a> Field<'a> {
     #[inline]
     pub fn facet(&self, node: usize) -> Option<&Facet> {
         self.facets.get(self.nodes[node].facet as usize)
+    }
+
+    /// The paraboloid that touches an own node's interface at its point.
+    pub fn paraboloid(&self, facet: &Facet) -> Paraboloid {
+        let (axis, &Facet { point, normal, bend, .. }) = (self.mesh.planar_axis(), facet);
+        let (greater, other) = match axis {
+            Some(axis) => (Some(axis), 0.0),
+            None => {
+                let tangent = facet.direction - normal * normal.dot(&facet.direction);
+                (tangent.try_normalize(0.0), facet.curvature - bend)
+            }
+        };
+        let coefficients = [0.0, 0.0, 0.0, -0.5 * bend, 0.0, -0.5 * other];
+        Paraboloid { frame: Frame::about(point, normal, greater), coefficients }
     }
 
     pub fn centroid(&self, node: usize) -> Vec3 {

@@ -1,84 +1,30 @@
 //! Which cells belong together, as far as one rank can tell.
 //!
-//! Two cells are linked if some point of their common face is under the interface of both. So
-//! drops stay apart though their cells touch, and a thread holds together though no cell of it is
-//! half full. A cell with no such link leans on its fullest neighbour. It leans on only one, and so
-//! never joins two drops. The same goes for a drop's fringe, where a cell may hold a little of the
-//! next drop too, and its fit is believed only if it continues its neighbour's.
+//! Two cells are linked if some point of their common face is under the interface of both. So drops
+//! stay apart though their cells touch. A cell with no link to a fuller one leans on its fullest
+//! neighbour. It leans on only one, and so never joins two drops. The same goes for a drop's fringe,
+//! where a cell may hold a little of the next drop too, and its fit is believed only if it continues its
+//! neighbour's. Threads and films have no fit to go by; see [`super::thin`].
 
 use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
 use super::field::{BLOCK, Beyond, Facet, Field, NONE};
+use super::thin;
+use crate::boundary::Domain;
 use crate::geometry::Vec3;
 use crate::geometry::faces::edges;
 use crate::mesh::Side;
-use crate::parallel::Group;
 use crate::{Result, Status};
 
 /// A cell that is fuller than this counts as wet throughout.
-const ALL_BUT_FULL: f64 = 0.9;
-/// A cell that is fuller than the first is in the core of a drop. One that shares a corner with it,
-/// and is emptier than the second, is in its fringe.
-const CORE: f64 = 0.6;
+pub(super) const ALL_BUT_FULL: f64 = 0.9;
+/// A cell that is emptier than this is in a drop's fringe.
 const FRINGE: f64 = 0.25;
-/// Less than this is a trace; and so is less than the second in an unresolved cell, unless it is
-/// curved as a thread is.
-const TRACE: f64 = 0.02;
-const WISP: f64 = 0.1;
 /// The least cosine between the normals of one sheet, and the greatest between their mean and its chord.
 const ONE_SHEET: (f64, f64) = (0.8, 0.1);
 /// The blocks whose links are held at once.
 const BATCH: usize = 64;
-
-/// What a cell's fluid is a part of.
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Trace,
-    Fringe,
-    /// Of a thread, or of a sheet or a drop that fills no cell nearby.
-    Thin,
-    Body,
-}
-
-impl Role {
-    const ALL: [Self; 4] = [Self::Trace, Self::Fringe, Self::Thin, Self::Body];
-
-    fn of(field: &Field, node: usize) -> Self {
-        let alpha = field.nodes[node].alpha;
-        let is_faint =
-            |facet: &Facet| !facet.is_trusted() && facet.curvature.abs() * facet.size < 1.0;
-        if alpha > CORE {
-            return Self::Body;
-        } else if alpha < TRACE || (alpha < WISP && field.facet(node).is_none_or(is_faint)) {
-            return Self::Trace;
-        } else if field.mesh.dimension() == 3 && field.facet(node).is_some_and(is_thread) {
-            return Self::Thin;
-        }
-        let mut is_near_core = false;
-        field.mesh.for_each_around(field.nodes[node].cell as usize, |other| {
-            is_near_core = is_near_core
-                || field.node_in(other.cell).is_some_and(|other| field.nodes[other].alpha > CORE);
-        });
-        match is_near_core {
-            false => Self::Thin,
-            true if alpha < FRINGE => Self::Fringe,
-            true => Self::Body,
-        }
-    }
-
-    fn may_link(self, other: Self) -> bool {
-        let is_fluid = self != Self::Trace && other != Self::Trace;
-        is_fluid
-            && ([self, other].contains(&Self::Thin) || (self, other) == (Self::Body, Self::Body))
-    }
-}
-
-/// Whether it is unresolved, and curved sharply one way, and much less the other.
-fn is_thread(facet: &Facet) -> bool {
-    let [a, b] = [facet.bend, facet.curvature - facet.bend].map(|k| k.abs() * facet.size);
-    !facet.is_trusted() && a.max(b) > 1.0 && a.min(b) < 0.65 * a.max(b)
-}
 
 /// The connected sets of a rank's own nodes.
 pub(super) struct Parts {
@@ -93,49 +39,57 @@ pub(super) struct Parts {
 
 struct Search<'a> {
     field: &'a Field<'a>,
-    roles: &'a [Role],
     links: Vec<[u32; 2]>,
-    /// Those of the links that hold even in a fringe.
-    sure: Vec<[u32; 2]>,
-    leanings: Vec<[u32; 2]>,
+    /// Each node that is not in the bulk, with the neighbour that it would lean on, or else with itself.
+    supports: Vec<[u32; 2]>,
     at_walls: Vec<u32>,
 }
 
 impl Parts {
     /// All ranks call this together.
-    pub fn find(field: &Field, group: &mut Group) -> Result<Self> {
+    pub fn find(field: &Field, domain: &mut Domain) -> Result<Self> {
         let own = field.own;
-        let nodes = (0..own).into_par_iter().with_min_len(BLOCK);
-        let mut roles: Vec<_> = nodes.map(|node| Role::of(field, node)).collect();
-        let ghosts = field.fetch(group, |node| [f64::from(roles[node] as u8)])?;
-        roles.extend(ghosts.iter().map(|&[role]| Role::ALL[role as usize]));
-
-        let (mut sets, mut is_held) = (UnionFind::<u32>::new(own), vec![false; roles.len()]);
-        let (mut crossings, mut leanings, mut at_walls) = (Vec::new(), Vec::new(), Vec::new());
+        let mut sets = UnionFind::<u32>::new(own);
+        let [mut is_linked, mut is_held] = [(); 2].map(|()| vec![false; field.nodes.len()]);
+        let (mut crossings, mut supports, mut at_walls) = (Vec::new(), Vec::new(), Vec::new());
         let mut join = |[node, other]: [u32; 2]| match (other as usize) < own {
             true => _ = sets.union(node, other),
             false => crossings.push([node, other]),
         };
         let look = |&first: &usize| {
-            let (links, sure, leanings, at_walls) = Default::default();
-            let mut search = Search { field, roles: &roles, links, sure, leanings, at_walls };
+            let (links, supports, at_walls) = Default::default();
+            let mut search = Search { field, links, supports, at_walls };
             (first..own.min(first + BLOCK)).for_each(|node| search.look_around(node));
             search
         };
         for batch in Vec::from_iter((0..own).step_by(BLOCK)).chunks(BATCH) {
             for found in batch.par_iter().map(look).collect::<Vec<_>>() {
                 for link in found.links {
-                    for node in link.map(|node| node as usize) {
-                        is_held[node] |= roles[node] != Role::Fringe;
+                    for [node, other] in
+                        [link, [link[1], link[0]]].map(|at| at.map(|at| at as usize))
+                    {
+                        is_linked[node] = true;
+                        is_held[node] |= field.nodes[other].alpha > field.nodes[node].alpha;
                     }
                     join(link);
                 }
-                found.sure.iter().flatten().for_each(|&node| is_held[node as usize] = true);
-                leanings.extend(found.leanings);
+                supports.extend(found.supports);
                 at_walls.extend(found.at_walls);
             }
         }
-        leanings.into_iter().filter(|&[node, _]| !is_held[node as usize]).for_each(join);
+        thin::links(field, &supports, domain)?.into_iter().for_each(&mut join);
+        // The foot of a thread is linked to the thread alone, and must still lean on its drop. A cell
+        // that is part of a resolved sheet, or that faces its support across a gap, must not.
+        let leans = |link: &[u32; 2]| {
+            let [node, other] = link.map(|node| node as usize);
+            let is_settled = |(own, beyond): (&Facet, &Facet)| {
+                let is_ahead = (beyond.point - own.point).dot(&own.normal) > 0.0;
+                own.status == Status::Resolved || (is_ahead && is_opposed(field, node, other))
+            };
+            let facets = field.facet(node).zip(field.facet(other));
+            !(is_held[node] || (is_linked[node] && facets.is_some_and(is_settled)))
+        };
+        supports.into_iter().filter(leans).for_each(join);
 
         let (mut of_node, mut numbers, mut count) = (sets.into_labeling(), vec![NONE; own], 0);
         for part in &mut of_node {
@@ -151,36 +105,32 @@ impl Parts {
 
 impl Search<'_> {
     fn look_around(&mut self, node: usize) {
-        let (field, role) = (self.field, self.roles[node]);
+        let field = self.field;
         let alpha = field.nodes[node].alpha;
         if alpha > ALL_BUT_FULL && self.look_within_bulk(node) {
             return;
         }
-        let (mut support, mut is_held, mut is_at_wall) = (None, false, false);
+        let (mut support, mut is_at_wall) = (None, false);
         field.for_each_face(field.nodes[node].cell as usize, |side, beyond| match beyond {
             Beyond::Wall | Beyond::Mirror => is_at_wall = true,
             Beyond::Dry(_) => {}
             Beyond::Node(other) => {
                 // A face that both cells have is judged once.
                 let is_judged = other > node || side.across.is_none();
-                let is_sure = is_judged && is_one_sheet(field, [node, other]);
-                if (is_sure || (is_judged && role.may_link(self.roles[other])))
+                let beyond = field.nodes[other].alpha;
+                if is_judged
+                    && (alpha.min(beyond) >= FRINGE || is_one_sheet(field, [node, other]))
                     && is_wet_between(field, [node, other], side)
                 {
                     self.links.push([node as u32, other as u32]);
-                    self.sure.extend(is_sure.then_some([node as u32, other as u32]));
-                    is_held |= is_sure || role != Role::Fringe;
                 }
-                if !is_held && field.nodes[other].alpha > alpha {
-                    // The foot of a thread is to hold on to the drop.
-                    let is_back = role == Role::Fringe && self.roles[other] == Role::Thin;
-                    let candidate = Some((!is_back, firmness(field, node, other, side), other));
+                if beyond > alpha {
+                    let candidate = Some((firmness(field, node, other, side), other));
                     support = if candidate > support { candidate } else { support };
                 }
             }
         });
-        let support = support.filter(|_| !is_held);
-        self.leanings.extend(support.map(|(.., other)| [node as u32, other as u32]));
+        self.supports.push([node as u32, support.map_or(node, |(_, other)| other) as u32]);
         self.at_walls.extend(is_at_wall.then_some(node as u32));
         self.look_across_edges(node);
     }
@@ -188,7 +138,7 @@ impl Search<'_> {
     /// The node of the box at some steps from another, on a grid without baffles.
     fn beside(&self, node: usize) -> Option<impl Fn([isize; 3]) -> Option<usize> + use<'_>> {
         let field = self.field;
-        let has_baffles = field.mesh.barriers().is_some() && !field.given.patches().is_empty();
+        let has_baffles = field.mesh.barriers().is_some_and(|barriers| barriers.has_baffles);
         let grid = field.mesh.grid().filter(|_| !has_baffles)?;
         let index = grid.index_of(field.nodes[node].cell as usize);
         Some(move |steps: [isize; 3]| {
@@ -237,13 +187,18 @@ impl Search<'_> {
 /// How well a node can lean on another: best on one of its own sheet, then on the fullest, then on
 /// the one straight behind its interface. No part of that depends on how the cells are numbered.
 pub(super) fn firmness(field: &Field, node: usize, other: usize, side: &Side) -> f64 {
-    let normal =
-        |node| field.facet(node).filter(|facet| facet.is_trusted()).map(|facet| facet.normal);
-    let is_opposed =
-        normal(node).zip(normal(other)).is_some_and(|(own, other)| own.dot(&other) < 0.0);
-    let askew = normal(node).unwrap_or_default() + Vec3::new(1e-4, 2.3e-4, 4.7e-4);
-    2.0 * f64::from(!is_opposed) + field.nodes[other].alpha
+    let askew = trusted_normal(field, node).unwrap_or_default() + Vec3::new(1e-4, 2.3e-4, 4.7e-4);
+    2.0 * f64::from(!is_opposed(field, node, other)) + field.nodes[other].alpha
         - 1e-9 * askew.dot(&side.area) / side.area.norm()
+}
+
+fn trusted_normal(field: &Field, node: usize) -> Option<Vec3> {
+    field.facet(node).filter(|facet| facet.is_trusted()).map(|facet| facet.normal)
+}
+
+fn is_opposed(field: &Field, node: usize, other: usize) -> bool {
+    let normals = trusted_normal(field, node).zip(trusted_normal(field, other));
+    normals.is_some_and(|(own, other)| own.dot(&other) < 0.0)
 }
 
 /// Whether both cells are resolved, and their points and normals lie on one gentle arc.

@@ -20,6 +20,7 @@ mod behind;
 mod bodies;
 mod export;
 mod field;
+mod grazing;
 mod images;
 mod links;
 mod options;
@@ -27,6 +28,7 @@ mod sheet;
 mod sums;
 mod surface;
 mod table;
+mod thin;
 mod track;
 mod walls;
 
@@ -89,13 +91,18 @@ impl Estimator {
         let mut last = LastSamples { mesh, options: asked, estimate, cells, samples, domain };
         let field = Field::new(&mut last, alpha, options)?;
         let domain = last.domain;
-        let parts = Parts::find(&field, &mut domain.group)?;
-        let bodies = Bodies::join(&field, &parts, options, &mut domain.group)?;
+        let parts = Parts::find(&field, domain)?;
+        let bodies = Bodies::join(&field, &parts, options, domain)?;
         let sheets = Sheets::gather(&field, &bodies, domain)?;
         let wetting = walls::measure(&field, &parts, (&bodies, &sheets), options, domain)?;
         let mut drops = Drops::new(&field, &bodies, wetting, options);
+        drops.warn(
+            thin::count_doubtful(&field, &bodies, &mut domain.group)?,
+            "touch another through cells of status 2 or 3, where a thread cannot be told from a gap",
+        );
         if options.surface {
-            let surface = surface::build(&field, &bodies, &sheets, &mut domain.group)?;
+            let surface =
+                surface::build(&field, (&bodies, &sheets), drops.noun(), &mut domain.group)?;
             drops.warnings.extend(surface.warnings.iter().cloned());
             drops.surface = Some(surface);
         }

@@ -13,6 +13,8 @@ pub struct DropOptions<'a> {
     pub surface: bool,
     /// The velocity in each cell, of which each drop gets its mean.
     pub velocity: Option<Cow<'a, [[f64; 3]]>>,
+    /// Nobody named that velocity, so a fault in it is no error.
+    pub(crate) is_velocity_guessed: bool,
     /// Of a scan with solid voxels: the planes at which the image ends, each as its unit normal and
     /// its offset.
     pub(super) scan_edges: Option<Vec<[f64; 4]>>,
@@ -34,6 +36,6 @@ impl<'a> DropOptions<'a> {
     /// Sets [`DropOptions::velocity`].
     #[must_use]
     pub fn with_velocity(self, velocity: impl Into<Cow<'a, [[f64; 3]]>>) -> Self {
-        Self { velocity: Some(velocity.into()), ..self }
+        Self { velocity: Some(velocity.into()), is_velocity_guessed: false, ..self }
     }
 }

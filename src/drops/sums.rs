@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::field::{BLOCK, Field};
+use super::grazing;
 use super::images::Image;
 use super::links::Parts;
 use crate::Status;
@@ -22,13 +23,16 @@ pub(super) struct Sums {
     /// The area of status 1 or 2, and the integral of curvature over it.
     pub trusted_area: f64,
     pub curvature: f64,
+    /// The part of that area which is smeared, and the bulk within the middle of such a layer.
+    pub smeared_area: f64,
+    pub enclosed: f64,
     /// Σ bulk × position, from the middle of the mesh; and Σ bulk × velocity.
     pub moment: Vec3,
     pub momentum: Vec3,
 }
 
 impl Sums {
-    pub const LENGTH: usize = 14;
+    pub const LENGTH: usize = 16;
 
     /// Of each part.
     pub fn of_parts(field: &Field, parts: &Parts, velocity: Option<&[[f64; 3]]>) -> Vec<Self> {
@@ -61,17 +65,26 @@ impl Sums {
         let (cell, own) = (node.cell as usize, node.own_cell as usize);
         let (whole, bulk) = (field.given.cell_volume(own), field.bulk_of(cell));
         let (mut sums, mut centroid) = (Self::default(), None);
+        let mut inside = node.alpha.round();
         if let Some(facet) = field.facet(number) {
-            (sums.area, sums.skin) = (facet.area, facet.area * bulk / whole);
-            sums.resolved_area = if facet.status == Status::Resolved { facet.area } else { 0.0 };
-            sums.trusted_area = if facet.is_trusted() { facet.area } else { 0.0 };
+            let area = facet.area + grazing::missed_area(field, number, polyhedron);
+            (sums.area, sums.skin) = (area, area * bulk / whole);
+            sums.resolved_area = if facet.status == Status::Resolved { area } else { 0.0 };
+            sums.trusted_area = if facet.is_trusted() { area } else { 0.0 };
             sums.curvature = sums.trusted_area * facet.curvature;
-            if facet.is_trusted() && !facet.is_smeared && 0.0 < node.alpha && node.alpha < 1.0 {
+            if facet.is_trusted() && 0.0 < node.alpha && node.alpha < 1.0 {
                 field.mesh.load(cell, polyhedron);
-                let plane: Plane = polyhedron.place(facet.normal, node.alpha);
-                centroid = polyhedron.centroid_below(&plane.relative_to(-polyhedron.origin));
+                if facet.is_smeared {
+                    let below = polyhedron.volume_below_paraboloid(&field.paraboloid(facet));
+                    (sums.smeared_area, inside) = (area, below / polyhedron.volume);
+                } else {
+                    let plane: Plane = polyhedron.place(facet.normal, node.alpha);
+                    centroid = polyhedron.centroid_below(&plane.relative_to(-polyhedron.origin));
+                    inside = node.alpha;
+                }
             }
         }
+        sums.enclosed = inside * bulk;
         let centroid = centroid.map_or_else(|| field.mesh.centroid(cell), Vec3::from);
         (sums.volume, sums.bulk) = (node.alpha * whole, node.alpha * bulk);
         sums.cell_volumes = sums.volume * whole;
@@ -103,7 +116,8 @@ impl Sums {
         let Self { moment: m, momentum: p, .. } = self;
         [
             self.volume, self.cell_volumes, self.bulk, self.area, self.skin, self.resolved_area,
-            self.trusted_area, self.curvature, m.x, m.y, m.z, p.x, p.y, p.z,
+            self.trusted_area, self.curvature, self.smeared_area, self.enclosed,
+            m.x, m.y, m.z, p.x, p.y, p.z,
         ]
     }
 
@@ -111,7 +125,8 @@ impl Sums {
     pub fn from_numbers(numbers: &[f64; Self::LENGTH]) -> Self {
         let [volume, cell_volumes, bulk, area, skin, resolved_area, trusted_area, curvature, ..] =
             *numbers;
-        let [moment, momentum] = [8, 11].map(|at| Vec3::from_column_slice(&numbers[at..at + 3]));
+        let [smeared_area, enclosed] = [numbers[8], numbers[9]];
+        let [moment, momentum] = [10, 13].map(|at| Vec3::from_column_slice(&numbers[at..at + 3]));
         Self {
             volume,
             cell_volumes,
@@ -121,6 +136,8 @@ impl Sums {
             resolved_area,
             trusted_area,
             curvature,
+            smeared_area,
+            enclosed,
             moment,
             momentum,
         }

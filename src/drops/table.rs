@@ -17,13 +17,14 @@ pub struct DropRow {
     pub id: u64,
     /// Of its fluid.
     pub volume: f64,
-    /// Of the interface between the two fluids.
+    /// Of the interface between the two fluids. In a scan it reaches the smoothed solid.
     pub area: f64,
     /// Of the sphere with its volume, or in 2D of the disc. About an axis, of the whole revolution.
     pub diameter: f64,
     /// The centroid of its fluid.
     pub centre: [f64; 3],
-    /// The area of that sphere over the whole area around the drop, walls included.
+    /// The area of that sphere over the whole area around the drop, walls included. Of a smeared
+    /// drop, the sphere has the volume within its level ½.
     pub sphericity: Option<f64>,
     /// The mean of κ₁ + κ₂ over the area of status 1 or 2, if there is any.
     pub mean_curvature: Option<f64>,
@@ -78,6 +79,7 @@ pub struct Drops {
     /// What the user should know, in sentences.
     pub warnings: Vec<String>,
     pub(super) dimension: usize,
+    is_inverted: bool,
     /// Each of this rank's cells that is in a drop, with its row.
     cells: Vec<[u32; 2]>,
     cell_count: usize,
@@ -102,6 +104,7 @@ impl Drops {
             surface: None,
             warnings: Vec::new(),
             dimension: field.mesh.dimension(),
+            is_inverted: options.invert,
             cells: cells
                 .map(|(node, &drop)| [node.own_cell, drop])
                 .filter(|at| at[1] != NONE)
@@ -122,22 +125,39 @@ impl Drops {
         drops.warn(endless, "join their own periodic image, and are measured over one period");
         drops.warn(
             rough,
-            "have status 1 on less than half of their area, so all but their volume is rough, and a film thinner than a cell may count as several",
+            "have status 1 on less than half of their area, so all but their volume is rough",
         );
         let is_unmeasured = |row: &&DropRow| {
             row.area > 0.0 && row.wetted_area > 0.01 * row.area && row.contact_angle.is_none()
         };
         drops.warn(
             drops.rows.iter().filter(is_unmeasured).count(),
-            "wet a wall but have no contact angle: they have no contact line, or it lies just on the mesh's points",
+            "wet a wall but have no contact angle: no resolved interface of theirs meets it",
         );
         drops.warn(bare, "have no interface cells, and so no area");
+        let is_too_round = |(row, body): &(&DropRow, &Body)| {
+            row.sphericity > Some(1.01) && row.resolved >= 0.5 && !body.is_endless
+        };
+        drops.warn(
+            drops.rows.iter().zip(&bodies.all).filter(is_too_round).count(),
+            "have less area than a sphere of their volume, so it is too small by over 1 %",
+        );
+        let lacks_velocity = |row: &&DropRow| options.velocity.is_some() && row.velocity.is_none();
+        drops.warn(
+            drops.rows.iter().filter(lacks_velocity).count(),
+            "have no velocity, since it is not finite in some of their cells",
+        );
         drops
     }
 
+    /// What one of them is called.
+    pub(crate) fn noun(&self) -> &'static str {
+        if self.is_inverted { "bubble" } else { "drop" }
+    }
+
     pub(super) fn warn(&mut self, count: usize, what: &str) {
-        let total = self.rows.len();
-        self.warnings.extend((count > 0).then(|| format!("{count} of {total} drops {what}")));
+        let (total, noun) = (self.rows.len(), self.noun());
+        self.warnings.extend((count > 0).then(|| format!("{count} of {total} {noun}s {what}")));
     }
 
     /// Frees all but the table, as for one that is kept through a long series.
@@ -169,9 +189,12 @@ impl DropRow {
     fn new(field: &Field, body: &Body, touch: &Touch, has_velocity: bool) -> Self {
         let sums = &body.sums;
         let is_disc = field.mesh.dimension() == 2 && field.revolution.is_none();
-        let diameter =
-            if is_disc { (4.0 * sums.bulk / PI).sqrt() } else { (6.0 * sums.bulk / PI).cbrt() };
-        let round = if is_disc { PI * diameter } else { PI * diameter * diameter };
+        let diameter_of =
+            |bulk: f64| if is_disc { (4.0 * bulk / PI).sqrt() } else { (6.0 * bulk / PI).cbrt() };
+        // The area of a layer is that of its middle, which does not enclose its tails.
+        let is_smeared = sums.smeared_area > 0.5 * sums.trusted_area && sums.enclosed > 0.0;
+        let inner = diameter_of(if is_smeared { sums.enclosed } else { sums.bulk });
+        let round = if is_disc { PI * inner } else { PI * inner * inner };
         let (mut centre, mut velocity) = (field.flat(body.centre), sums.momentum / sums.bulk);
         // A ring has its centroid on the axis, and moves along it.
         if let Some((axis, across)) = field.revolution.zip(field.mesh.planar_axis()) {
@@ -183,15 +206,15 @@ impl DropRow {
         Self {
             id: 0,
             volume: sums.volume,
-            area: sums.area,
-            diameter,
+            area: sums.area + touch.hem,
+            diameter: diameter_of(sums.bulk),
             centre: centre.into(),
             sphericity: ratio(round, sums.skin + touch.skin).filter(|_| sums.area > 0.0),
             mean_curvature: ratio(sums.curvature, sums.trusted_area),
             wetted_area: touch.wetted_area,
             contact_angle: ratio(touch.angle, touch.length),
             resolved: ratio(sums.resolved_area, sums.area).unwrap_or(0.0).clamp(0.0, 1.0),
-            velocity: has_velocity.then(|| velocity.into()),
+            velocity: (has_velocity && velocity.sum().is_finite()).then(|| velocity.into()),
             is_new: false,
             has_merged: false,
             has_broken_up: false,

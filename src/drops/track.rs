@@ -2,10 +2,13 @@
 //! compared, so the mesh may move or be refined meanwhile.
 //!
 //! A drop that is found again with its volume, near where it was heading, is the same drop. Each of
-//! the others is traced to the drop of the other step that it lies in or beside.
+//! the others is traced to the drop of the other step that it lies in or beside. A like volume
+//! alone is weaker evidence than an overlap, so it stands only where it explains more.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
+use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
@@ -23,6 +26,10 @@ const SAME: [(f64, f64); 2] = [(0.5, 0.2), (10.0, 0.02)];
 const CANDIDATES: usize = 12;
 /// The share of a drop that must lie in another for it to have come from there or gone there.
 const OVERLAP: f64 = 0.25;
+/// A share that is enough to doubt that it came from far away.
+const TOUCH: f64 = 0.05;
+/// Of a drop's volume: how well the drops that overlap it must add up, before and after.
+const BALANCE: f64 = 0.03;
 
 /// On rank 0, the interface of all drops; and the images of their mesh.
 pub(super) struct Outline {
@@ -97,8 +104,8 @@ impl Tracker {
             self.last = Some(step);
             return Ok(());
         };
-        let pair = Pair { old: last, new: &step, images: &outline.images };
-        let (mut descents, far) = pair.match_by_volume();
+        let pair = Pair { old: last, new: &step, images: &outline.images, sheets: OnceLock::new() };
+        let (mut descents, far) = pair.match_whole();
         pair.trace_the_rest(&mut descents);
 
         let mut children = vec![0; last.rows.len()];
@@ -172,6 +179,8 @@ struct Pair<'a> {
     old: &'a Step,
     new: &'a Step,
     images: &'a Images,
+    /// The old drops where they should be by now, and the new ones.
+    sheets: OnceLock<[Sheet; 2]>,
 }
 
 impl Pair<'_> {
@@ -180,8 +189,23 @@ impl Pair<'_> {
         self.old.velocities[old] * (self.new.time - self.old.time)
     }
 
-    /// Also counts the drops that were found far from where they should be.
-    fn match_by_volume(&self) -> (Vec<Descent>, usize) {
+    /// An old drop's marks, moved by that.
+    fn advanced(&self, old: usize) -> impl Iterator<Item = Mark> {
+        let moved =
+            move |mark: &Mark| Mark { point: self.home(mark.point + self.shift(old)), ..*mark };
+        self.old.marks[old].iter().map(moved)
+    }
+
+    fn sheets(&self) -> &[Sheet; 2] {
+        self.sheets.get_or_init(|| {
+            let before = Sheet::new((0..self.old.rows.len()).flat_map(|old| self.advanced(old)));
+            [before, Sheet::new(self.new.marks.iter().flatten().copied())]
+        })
+    }
+
+    /// The old and the new drops that could be the same, the likeliest first, and whether they lie over
+    /// a diameter apart.
+    fn candidates(&self) -> Vec<(usize, usize, bool)> {
         let centres =
             self.new.rows.iter().zip(0..).map(|(row, new)| GeomWithData::new(row.centre, new));
         let centres = RTree::<GeomWithData<[f64; 3], usize>>::bulk_load(centres.collect());
@@ -208,15 +232,69 @@ impl Pair<'_> {
         let mut pairs: Vec<_> =
             self.old.rows.par_iter().enumerate().flat_map_iter(candidates).collect();
         pairs.sort_unstable();
-        let mut descents = vec![Descent::default(); self.new.rows.len()];
-        let (mut is_taken, mut far) = (vec![false; self.old.rows.len()], 0);
-        for (_, old, new, is_far) in pairs {
-            if !is_taken[old] && descents[new].heir_of.is_none() {
-                (is_taken[old], far) = (true, far + usize::from(is_far));
-                descents[new] = Descent { heir_of: Some(old), parents: vec![old] };
+        pairs.into_iter().map(|(_, old, new, is_far)| (old, new, is_far)).collect()
+    }
+
+    /// Also counts the drops that were found far from where they should be.
+    ///
+    /// No drop is sought far away if those that it overlaps account for its volume, or if one of them
+    /// would then be left without a match.
+    fn match_whole(&self) -> (Vec<Descent>, usize) {
+        // The new drops are numbered after the old ones.
+        let (mut candidates, first) = (self.candidates(), self.old.rows.len());
+        let overlaps = OnceLock::new();
+        loop {
+            let mut descents = vec![Descent::default(); self.new.rows.len()];
+            let (mut is_taken, mut far) = (vec![false; first + descents.len()], Vec::new());
+            for &(old, new, is_far) in &candidates {
+                if !is_taken[old] && !is_taken[first + new] {
+                    (is_taken[old], is_taken[first + new]) = (true, true);
+                    descents[new] = Descent { heir_of: Some(old), parents: vec![old] };
+                    far.extend(is_far.then_some([old, first + new]));
+                }
             }
+            if far.is_empty() {
+                return (descents, 0);
+            }
+            let overlaps = overlaps.get_or_init(|| self.overlaps());
+            let mut stays = self.balanced(overlaps);
+            for &[old, new] in overlaps {
+                stays[old] |= !is_taken[new];
+                stays[new] |= !is_taken[old];
+            }
+            if !far.iter().flatten().any(|&drop| stays[drop]) {
+                return (descents, far.len());
+            }
+            candidates
+                .retain(|&(old, new, is_far)| !(is_far && (stays[old] || stays[first + new])));
         }
-        (descents, far)
+    }
+
+    /// Each old and new drop that overlap, the new numbered after the old.
+    fn overlaps(&self) -> Vec<[usize; 2]> {
+        let ([before, after], first, mut found) = (self.sheets(), self.old.rows.len(), Vec::new());
+        for (old, row) in self.old.rows.iter().enumerate() {
+            let hosts = self.hosts(row, self.advanced(old), (after, TOUCH), |_| 0.0);
+            found.extend(hosts.into_iter().map(|new| [old, first + new]));
+        }
+        for (new, row) in self.new.rows.iter().enumerate() {
+            let hosts =
+                self.hosts(row, self.new.marks[new].iter().copied(), (before, TOUCH), |_| 0.0);
+            found.extend(hosts.into_iter().map(|old| [old, first + new]));
+        }
+        found
+    }
+
+    /// For each drop so numbered, whether the drops that are tied to it by overlaps have kept their volume.
+    fn balanced(&self, overlaps: &[[usize; 2]]) -> Vec<bool> {
+        let lost = self.old.rows.iter().map(|row| -row.volume);
+        let changes = Vec::from_iter(lost.chain(self.new.rows.iter().map(|row| row.volume)));
+        let (mut sets, mut sums) = (UnionFind::new(changes.len()), vec![0.0; changes.len()]);
+        overlaps.iter().for_each(|&[old, new]| _ = sets.union(old, new));
+        let sets = sets.into_labeling();
+        sets.iter().zip(&changes).for_each(|(&set, change)| sums[set] += change);
+        let is_balanced = |(&set, own): (&usize, &f64)| sums[set].abs() < BALANCE * own.abs();
+        sets.iter().zip(&changes).map(is_balanced).collect()
     }
 
     fn trace_the_rest(&self, descents: &mut [Descent]) {
@@ -227,13 +305,7 @@ impl Pair<'_> {
         if heirs.iter().all(Option::is_some) && heirs.len() == descents.len() {
             return;
         }
-        let advanced = |old: usize| {
-            let moved =
-                move |mark: &Mark| Mark { point: self.home(mark.point + self.shift(old)), ..*mark };
-            self.old.marks[old].iter().map(moved)
-        };
-        let before = Sheet::new((0..heirs.len()).flat_map(advanced));
-        let after = Sheet::new(self.new.marks.iter().flatten().copied());
+        let [before, after] = self.sheets();
         let volume =
             |step: &Step, drop: Option<usize>| drop.map_or(0.0, |drop| step.rows[drop].volume);
         // Each is an old drop and a new one that has fluid of it.
@@ -241,13 +313,17 @@ impl Pair<'_> {
         for old in (0..heirs.len()).filter(|&old| heirs[old].is_none()) {
             let gain =
                 |new: usize| volume(self.new, Some(new)) - volume(self.old, descents[new].heir_of);
-            let hosts = self.hosts(&self.old.rows[old], advanced(old), &after, gain);
+            let hosts = self.hosts(&self.old.rows[old], self.advanced(old), (after, OVERLAP), gain);
             flows.extend(hosts.into_iter().map(|new| (old, new)));
         }
         for new in (0..descents.len()).filter(|&new| descents[new].heir_of.is_none()) {
             let loss = |old: usize| volume(self.old, Some(old)) - volume(self.new, heirs[old]);
-            let hosts =
-                self.hosts(&self.new.rows[new], self.new.marks[new].iter().copied(), &before, loss);
+            let hosts = self.hosts(
+                &self.new.rows[new],
+                self.new.marks[new].iter().copied(),
+                (before, OVERLAP),
+                loss,
+            );
             flows.extend(hosts.into_iter().map(|old| (old, new)));
         }
         // Rows are in order of size, so this takes the largest of the drops that could be heirs.
@@ -269,13 +345,13 @@ impl Pair<'_> {
         if is_inside { point } else { self.images.homewards(point).point(point) }
     }
 
-    /// The drops of the other step that a drop lies in. Failing any,
-    /// the one that it lies beside, if the `change` in that one's volume accounts for it.
+    /// The drops of the other step that each hold over a `share` of a drop. Failing any, the one that it
+    /// lies beside, if the `change` in that one's volume accounts for it.
     fn hosts(
         &self,
         row: &DropRow,
         marks: impl Iterator<Item = Mark>,
-        others: &Sheet,
+        (others, share): (&Sheet, f64),
         change: impl Fn(usize) -> f64,
     ) -> Vec<usize> {
         let (mut inside, mut whole, mut beside) = (BTreeMap::new(), 0.0, (f64::MAX, 0));
@@ -293,7 +369,7 @@ impl Pair<'_> {
             }
             whole += mark.area;
         }
-        inside.retain(|_, area| *area > OVERLAP * whole);
+        inside.retain(|_, area| *area > share * whole);
         if inside.is_empty() && beside.0 < row.diameter {
             return vec![beside.1];
         }

@@ -107,7 +107,7 @@ impl PyDrops {
     }
 }
 
-/// Writes the report if it is given a title, and else the table.
+/// Writes the report if it is given a title, though an empty one, and else the table.
 #[pyfunction]
 pub(super) fn write_drops(
     py: Python<'_>,

@@ -148,24 +148,26 @@ impl PyEstimator {
         })
     }
 
-    /// `velocity` is a vector for each cell or, failing that, the name of one of the file's.
+    /// `velocity` is a vector for each cell or, failing that, the name of one of the file's; and whether
+    /// the caller left the choice open.
     fn drops(
         &self,
         py: Python<'_>,
         alpha: &[u8],
         invert: bool,
         surface: bool,
-        velocity: (Option<Bound<'_, PyBytes>>, Option<String>),
+        velocity: (Option<Bound<'_, PyBytes>>, Option<String>, bool),
         step: (Option<Py<PyTracker>>, Option<f64>),
     ) -> PyResult<PyDrops> {
         let vectors = velocity.0.as_ref().map(|bytes| view(bytes.as_bytes()));
-        let (name, (tracker, time)) = (velocity.1.as_deref(), step);
+        let (name, is_guessed, (tracker, time)) = (velocity.1.as_deref(), velocity.2, step);
         self.with(py, |estimator| {
             let options = DropOptions::default().with_invert(invert).with_surface(surface);
-            let options = match (options.with_walls_of(&self.dataset), vectors) {
+            let mut options = match (options.with_walls_of(&self.dataset), vectors) {
                 (options, Some(vectors)) => options.with_velocity(vectors),
                 (options, None) => options.with_velocity_of(&self.dataset, name)?.0,
             };
+            options.is_velocity_guessed = is_guessed;
             let mut drops = match tracker.as_ref().zip(time) {
                 Some((tracker, time)) => {
                     let mut tracker =

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use polyvof::drops::{DropOptions, DropRow, Drops};
+use polyvof::drops::{Contact, DropOptions, DropRow, Drops};
 use polyvof::mesh::generate;
 use polyvof::shape::Shape;
 use polyvof::{Axis, Cells, Estimator, Mesh, Method, Options};
@@ -45,6 +45,13 @@ pub fn periodic() -> Options {
     let mut options = Options::default();
     options.periodic = [true; 3];
     options
+}
+
+/// The standard meshes, and tetrahedra of very uneven size.
+pub fn ragged_meshes() -> impl Iterator<Item = (&'static str, Mesh)> {
+    standard_meshes()
+        .into_iter()
+        .chain([("Delaunay tetrahedra", generate::tetrahedra(27, 1).unwrap())])
 }
 
 /// Triangles, squares, and boxes one cell thick.
@@ -109,9 +116,7 @@ fn balls_of_three_cells_and_more_have_their_area_and_centre() {
 #[test]
 fn two_drops_a_cell_and_a_half_apart_are_two() {
     let mut random = Pcg64::seed_from_u64(2);
-    let mut meshes = Vec::from(standard_meshes());
-    meshes.push(("Delaunay tetrahedra", generate::tetrahedra(27, 1).unwrap()));
-    for (name, mesh) in meshes {
+    for (name, mesh) in ragged_meshes() {
         let h = mesh.spacing();
         for trial in 0..12 {
             let (radius, middle) =
@@ -130,12 +135,70 @@ fn two_drops_a_cell_and_a_half_apart_are_two() {
 }
 
 #[test]
-fn a_thread_thinner_than_a_cell_holds_two_drops_together_on_a_grid() {
-    let mesh = generate::hexahedra(27).unwrap();
-    let (from, to, h) = ([0.25, 0.3, 0.28], [0.72, 0.66, 0.7], mesh.spacing());
-    let thread = Shape::cylinder(from, [0, 1, 2].map(|k| to[k] - from[k]), 0.45 * h).unwrap();
-    let thread = Shape::intersection([thread, balls([([0.485, 0.48, 0.49], 0.3)])]);
-    only(find(&mesh, &Shape::union([balls([(from, 0.15), (to, 0.15)]), thread]).fractions(&mesh)));
+fn two_smeared_drops_whose_tails_overlap_are_two() {
+    let mesh = generate::tetrahedra(20, 1).unwrap();
+    for along in [[1.0, 1.0, 1.0], [1.0, -1.0, 0.3], [0.2, 1.0, -1.0]] {
+        let arm = (0.17 + 1.5 * mesh.spacing()) / distance(along, [0.0; 3]);
+        let [a, b] = [-arm, arm].map(|arm| smeared_ball(&mesh, along.map(|x| 0.5 + arm * x), 0.17));
+        let alpha = Vec::from_iter(a.into_iter().zip(b).map(|(a, b)| a.max(b)));
+        assert_eq!(find(&mesh, &alpha).rows.len(), 2, "{along:?}");
+    }
+}
+
+#[test]
+fn a_thread_or_a_film_thinner_than_a_cell_is_one_body() {
+    let mut random = Pcg64::seed_from_u64(5);
+    for (name, mesh) in ragged_meshes() {
+        let h = mesh.spacing();
+        let mut ends = vec![([0.25, 0.3, 0.28], [0.72, 0.66, 0.7])];
+        for _ in 0..2 {
+            let from = [(); 3].map(|()| random.random_range(0.2..0.35));
+            ends.push((from, from.map(|x| 1.0 - x + random.random_range(-0.04..0.04))));
+        }
+        for (from, to) in ends {
+            let thread = Shape::cylinder(from, [0, 1, 2].map(|k| to[k] - from[k]), 0.45 * h);
+            let between = ([0, 1, 2].map(|k| 0.5 * (from[k] + to[k])), 0.5 * distance(from, to));
+            let thread = Shape::intersection([thread.unwrap(), balls([between])]);
+            let shape = Shape::union([balls([(from, 0.15), (to, 0.15)]), thread]);
+            assert_eq!(find(&mesh, &shape.fractions(&mesh)).rows.len(), 1, "{name}, from {from:?}");
+        }
+        let ball = |radius: f64| balls([([0.49, 0.52, 0.505], radius)]).fractions(&mesh);
+        for thickness in [0.1, 0.25, 0.45, 0.8] {
+            let film = ball(0.3).into_iter().zip(ball(0.3 - thickness * h)).map(|(a, b)| a - b);
+            let drops = find(&mesh, &Vec::from_iter(film));
+            assert_eq!(drops.rows.len(), 1, "{name}, a film of {thickness} h");
+            assert_below!(drops.dust_volume / drops.fluid_volume, 2e-7, "{name}, {thickness} h");
+        }
+    }
+}
+
+#[test]
+fn drops_that_may_be_joined_through_wisps_are_reported() {
+    let mesh = generate::hexahedra(24).unwrap();
+    let mut alpha = balls([([0.2, 0.52, 0.52], 0.15), ([0.8, 0.52, 0.52], 0.15)]).fractions(&mesh);
+    assert!(find(&mesh, &alpha).warnings.is_empty());
+    // The trail thins out steadily from both drops.
+    for i in 5..19 {
+        let cell = &mut alpha[i + 24 * (12 + 24 * 12)];
+        *cell = cell.max(0.02 + 0.01 * (i as f64 - 11.4).abs());
+    }
+    let drops = find(&mesh, &alpha);
+    assert!(drops.warnings.concat().contains("2 of 2 drops touch another"), "{:?}", drops.warnings);
+}
+
+#[test]
+fn a_circle_that_grazes_the_lines_of_the_grid_has_its_length() {
+    let [triangles, squares, layer] = planar_meshes(16);
+    for mesh in [triangles, squares, layer, grid([16; 3], |x| x)] {
+        for (cells, shift) in [(3.0, 0.0), (3.0, 0.5), (3.0, 0.27), (4.0, 0.0), (3.0, 0.001)] {
+            for gap in [0.0, 1e-5, 1e-4, 1e-3, 1e-2, -1e-5, -1e-4, -1e-3] {
+                let radius = (cells + gap) / 16.0;
+                let row = only(find(&mesh, &disc(&mesh, [0.5 + shift / 16.0, 0.5], radius)));
+                let error = row.area / mesh.volume() / (2.0 * PI * radius) - 1.0;
+                assert_below!(error.abs(), 1e-3, "R/h = {cells} + {gap}, moved by {shift}");
+            }
+        }
+    }
 }
 
 #[test]
@@ -231,6 +294,7 @@ fn a_smeared_drop_keeps_its_fringe() {
         let row = only(drops);
         assert_below!((row.area / (4.0 * PI * radius * radius) - 1.0).abs(), 2.6e-3);
         assert_below!(distance(row.centre, centre) / mesh.spacing(), 8e-3);
+        assert_below!((row.sphericity.unwrap() - 1.0).abs(), 2.6e-3);
     }
 }
 
@@ -348,14 +412,32 @@ fn a_walls_contact_angle_adds_nothing_to_a_drops_curvature() {
 }
 
 #[test]
-fn a_contact_line_on_the_points_is_measured_or_else_reported() {
-    let mesh = grid([40, 40, 1], |x| x);
-    let drops = find(
-        &mesh,
-        &Shape::cylinder([0.5, 0.0, 0.0], [0.0, 0.0, 1.0], 0.3).unwrap().fractions(&mesh),
-    );
-    match drops.rows[0].contact_angle {
-        Some(angle) => assert_near(angle, 90.0, 0.2, "half a disc"),
-        None => assert!(drops.warnings.concat().contains("no contact angle")),
+fn a_contact_line_on_the_points_of_the_mesh_is_found_once() {
+    let [triangles, squares, layer] = planar_meshes(40);
+    for mesh in [triangles, squares, layer, grid([20; 3], |x| x), gmsh([2; 3], |p| p)] {
+        for degrees in [50.0f64, 90.0, 120.0] {
+            // The lines lie at x = 0.5 and x = 0.1. The tetrahedra have edges along the first.
+            let (sine, cosine) = degrees.to_radians().sin_cos();
+            let drops = find(&mesh, &disc(&mesh, [0.3, -0.2 * cosine / sine], 0.2 / sine));
+            let case = format!("{} cells, {degrees} degrees", mesh.cell_count());
+            let floor =
+                drops.contacts.iter().filter(|piece| piece.ends.iter().all(|end| end[1] < 1e-9));
+            let length = |piece: &Contact| match mesh.dimension() {
+                2 => 1.0,
+                _ => distance(piece.ends[0], piece.ends[1]),
+            };
+            assert_below!(
+                (floor.clone().map(length).sum::<f64>() / 2.0 - 1.0).abs(),
+                2e-3,
+                "{case}"
+            );
+            let worst = floor.map(|piece| (piece.angle - degrees).abs()).fold(0.0, f64::max);
+            // The tetrahedra and the cubes have only 4 to 7 cells to the radius.
+            assert_below!(worst, if mesh.dimension() == 2 { 0.012 } else { 2.0 }, "{case}");
+        }
+        if mesh.dimension() == 2 {
+            let half = only(find(&mesh, &disc(&mesh, [0.5, 0.0], 0.3)));
+            assert_near(half.contact_angle.unwrap(), 90.0, 4e-3, "half a disc");
+        }
     }
 }

@@ -38,6 +38,8 @@ fn a_solver_s_drop_is_one_and_its_surface_is_closed() {
             distance(["x", "y", "z"].map(|key| row[key].as_f64().unwrap()), [0.93, 0.45, 0.45]),
             7.5e-3
         );
+        let is_short = row["area"].as_f64().unwrap() < 0.99 * std::f64::consts::PI * 0.25;
+        assert!(!is_short || found["warnings"] != serde_json::json!([]), "{name}");
         let solid = stl_io::read_stl(&mut std::io::Cursor::new(read(&folder, "out.stl"))).unwrap();
         let mut surface = polyvof::drops::SmoothSurface::default();
         surface.points = solid.vertices.iter().map(|vertex| vertex.0.map(f64::from)).collect();
@@ -87,6 +89,23 @@ fn a_series_gives_a_table_a_report_and_surfaces() {
             && text(&folder, "c/c_0000.vtp").contains("NumberOfLines")
     );
     assert_eq!(json(&folder, "drops a<b.pvd --time 0")["steps"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn bubbles_are_called_so_and_a_faulty_velocity_blocks_nothing_unless_it_is_named() {
+    let (folder, mesh) = (tempdir().unwrap(), grid([20; 3], |x| x));
+    let alpha = balls([([0.3; 3], 0.2), ([0.7; 3], 0.18)]).complement().fractions(&mesh);
+    let (mut dataset, mut velocity) = (Dataset::new(mesh), [0.0, 0.0, 0.5].repeat(8000));
+    velocity[3 * 6 * (1 + 20 + 400)] = f64::NAN;
+    dataset.set_cell_array(Array::new("alpha", 1, alpha)).unwrap();
+    dataset.set_cell_array(Array::new("U", 3, velocity)).unwrap();
+    dataset.write(folder.path().join("in.vtu")).unwrap();
+    let found = json(&folder, "drops in.vtu --invert --report out.html");
+    assert!(found["drops"][0]["w"].is_null());
+    assert_near(found["drops"][1]["w"].as_f64().unwrap(), 0.5, 1e-14, "the other bubble");
+    let page = text(&folder, "out.html").to_lowercase();
+    assert!(page.contains("1 of 2 bubbles have no velocity") && !page.contains("drop"), "{page}");
+    assert!(run(&folder, "drops in.vtu --invert --velocity U", 1).1.contains("cell 2526 has"));
 }
 
 #[test]

@@ -88,6 +88,31 @@ fn drops_keep_their_ids_through_long_steps_and_a_periodic_border() {
 }
 
 #[test]
+fn a_distant_drop_of_like_volume_does_not_outweigh_an_overlap() {
+    let mesh = {
+        let line = |cells: u32| Vec::from_iter((0..=cells).map(|i| f64::from(i) / 12.0));
+        Mesh::rectilinear(&line(48), &line(12), &line(12)).unwrap()
+    };
+    let told = |steps: [&[(f64, f64)]; 2]| {
+        let on_line = |all: &[(f64, f64)]| balls(all.iter().map(|&(x, r)| ([x, 0.5, 0.5], r)));
+        let steps = follow(&steps.map(|all| (&mesh, on_line(all))), &Options::default(), None);
+        assert!(!steps[1].warnings.concat().contains("by their volume"));
+        history(&steps[1]).join(", ")
+    };
+    let (one, two) = (0.24, 0.24 * 2f64.cbrt());
+    // Two equal drops merge while a third comes in, or while their like breaks up into two more.
+    let pair = [(0.5, one), (1.12, one)];
+    assert_eq!(told([&pair, &[(0.81, two), (3.0, one)]]), "1 merged 1 2, 3 new");
+    assert_eq!(
+        told([&[pair[0], pair[1], (3.0, two)], &[(0.81, two), (2.69, one), (3.31, one)]]),
+        "2 merged 2 3, 1 broke 1, 4 broke 1"
+    );
+    // Each grows to the size that the next one had.
+    let row = |first: f64| [0.0, 1.0, 2.0].map(|k| (0.7 + 1.2 * k, first * 1.1f64.powf(k)));
+    assert_eq!(told([&row(0.25), &row(0.275)]), "3, 2, 1");
+}
+
+#[test]
 fn the_table_and_the_surface_are_the_same_on_any_threads_and_ranks() {
     let folder = tempfile::tempdir().unwrap();
     let mut options = Options::default();
@@ -95,8 +120,10 @@ fn the_table_and_the_surface_are_the_same_on_any_threads_and_ranks() {
     for mesh in [grid([20; 3], |x| x), gmsh([2; 3], |point| point)] {
         let equal = [([0.3, 0.85, 0.8], 0.1), ([0.7, 0.85, 0.8], 0.1), ([0.5, 0.5, 0.9], 0.01)];
         let cut = [([0.5, 0.5, 0.1], 0.27), ([0.03, 0.4, 0.6], 0.2), ([1.03, 0.4, 0.6], 0.2)];
-        let (alpha, path) =
+        let (mut alpha, path) =
             (balls(equal.into_iter().chain(cut)).fractions(&mesh), folder.path().join("in.vtu"));
+        let thread = Shape::cylinder([0.0, 0.12, 0.87], [1.0, 0.0, 0.0], 0.017).unwrap();
+        alpha.iter_mut().zip(thread.fractions(&mesh)).for_each(|(all, thread)| *all += thread);
         let mut dataset = Dataset::new(mesh);
         dataset.set_cell_array(Array::new("alpha", 1, alpha)).unwrap();
         dataset.write(&path).unwrap();
@@ -119,11 +146,11 @@ fn the_table_and_the_surface_are_the_same_on_any_threads_and_ranks() {
                 .install(|| run(Ranks::default()))
         };
         let serial = on_threads(1);
-        assert!(serial == on_threads(3) && serial.rows.len() == 4 && serial.dust_count == 1);
+        assert!(serial == on_threads(3) && serial.rows.len() == 5 && serial.dust_count == 1);
         for size in [2, 5] {
             let all = on_ranks(size, |channels| run(Ranks::new(channels)));
             assert!(all.iter().all(|drops| drops.rows == all[0].rows && drops.dust_count == 1));
-            assert_eq!((all[0].rows.len(), &all[0].warnings), (4, &serial.warnings));
+            assert_eq!((all[0].rows.len(), &all[0].warnings), (5, &serial.warnings));
             for (found, expected) in all[0].rows.iter().zip(&serial.rows) {
                 assert_eq!(found.id, expected.id);
                 assert_below!(distance(found.centre, expected.centre), 1e-14);
@@ -136,10 +163,12 @@ fn the_table_and_the_surface_are_the_same_on_any_threads_and_ranks() {
                         row.resolved,
                     ]
                 };
+                // The fits of the thread magnify rounding.
+                let limit = if expected.resolved < 0.5 { 2e-7 } else { 7e-14 };
                 numbers(found)
                     .iter()
                     .zip(numbers(expected))
-                    .for_each(|(&a, b)| assert_near(a, b, 7e-14, size));
+                    .for_each(|(&a, b)| assert_near(a, b, limit, size));
             }
             let [found, expected] =
                 [&all[0], &serial].map(|drops| topology(drops.surface.as_ref().unwrap()));

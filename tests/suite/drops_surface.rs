@@ -9,8 +9,10 @@ use polyvof::mesh::generate;
 use polyvof::shape::Shape;
 use polyvof::{Cells, Mesh, Options};
 
-use crate::common::cases::{cubes_and_tetrahedra, distance, gmsh, standard_meshes};
-use crate::drops::{balls, disc, find_with, periodic, periodic_ball, planar_meshes, smeared_ball};
+use crate::common::cases::{cubes_and_tetrahedra, distance, gmsh};
+use crate::drops::{
+    balls, disc, find_with, periodic, periodic_ball, planar_meshes, ragged_meshes, smeared_ball,
+};
 
 fn surface_with(mesh: &Mesh, alpha: &[f64], options: Options) -> SmoothSurface {
     let surface = find_with(mesh, alpha, options, &DropOptions::default().with_surface(true))
@@ -67,9 +69,7 @@ fn farthest(surface: &SmoothSurface, shape: &Shape) -> f64 {
 
 #[test]
 fn the_standard_spheroid_is_a_manifold_sphere_on_every_mesh() {
-    let mut meshes = Vec::from(standard_meshes());
-    meshes.push(("Delaunay tetrahedra", generate::tetrahedra(27, 1).unwrap()));
-    for (name, mesh) in meshes {
+    for (name, mesh) in ragged_meshes() {
         let (h, radius) = (mesh.spacing(), 10.0 * mesh.spacing());
         let shape = Shape::standard_spheroid(radius, 3).unwrap();
         let surface = surface(&mesh, &shape.fractions(&mesh));

@@ -5,6 +5,7 @@ use std::fs;
 use std::io::Write;
 
 use flate2::write::ZlibEncoder;
+use nalgebra::{Rotation3, Vector3};
 use serde_json::Value;
 use tempfile::{TempDir, tempdir};
 
@@ -56,7 +57,7 @@ fn a_cap_on_a_sloping_solid_has_its_two_areas_and_its_angle() {
         assert_eq!((&found["count"], number(row, "volume")), (&1.into(), 0.125 * count as f64));
         assert_below!(
             (number(row, "area") / (2.0 * PI * radius * radius * (1.0 - cosine)) - 1.0).abs(),
-            0.07,
+            0.018,
             "{case}"
         );
         assert_below!(
@@ -69,6 +70,37 @@ fn a_cap_on_a_sloping_solid_has_its_two_areas_and_its_angle() {
 }
 
 #[test]
+fn a_ganglion_among_packed_grains_has_its_two_areas() {
+    // A body-centred lattice of touching grains, askew to the voxels, and oil within a sphere.
+    let (grain, oil, middle) = (8.0, 17.0, Vector3::new(20.3, 19.6, 20.1));
+    let turn = Rotation3::from_euler_angles(0.3, 0.5, 0.2);
+    let sites = (0..729).map(|n| Vector3::new(n % 9, n / 9 % 9, n / 81).add_scalar(-4));
+    let grains = sites
+        .filter(|at| (at.x - at.y) % 2 == 0 && (at.x - at.z) % 2 == 0)
+        .map(|at| middle + turn * at.cast::<f64>().add_scalar(0.3) * (2.0 * grain / 3f64.sqrt()));
+    let grains = Vec::from_iter(grains.filter(|at| (at - middle).norm() < 45.0));
+    let is_pore = |at: Vector3<f64>| grains.iter().all(|centre| (at - centre).norm() > grain);
+    let is_oily = |at: Vector3<f64>| (at - middle).norm() < oil;
+    let raw = voxels(|at| u8::from(is_pore(at.into())) * (1 + u8::from(is_oily(at.into()))));
+    let found = json(&scan(HEADER, &raw), "drops scan.mhd --label 2 --solid 0");
+
+    // The area of a part of a sphere, from evenly spread points; the voxels have sides of ½.
+    let area = |centre: Vector3<f64>, radius: f64, counts: &dyn Fn(Vector3<f64>) -> bool| {
+        let points = (0..20000).map(|k| {
+            let (z, (sine, cosine)) =
+                ((k as f64 + 0.5) / 1e4 - 1.0, (k as f64 * 2.399963).sin_cos());
+            centre
+                + radius * Vector3::new(cosine, sine, 0.0) * (1.0 - z * z).sqrt()
+                + Vector3::z() * radius * z
+        });
+        PI * radius * radius * points.filter(|&at| counts(at)).count() as f64 / 2e4
+    };
+    let wetted: f64 = grains.iter().map(|&centre| area(centre, grain, &is_oily)).sum();
+    assert_below!((number(&found, "area") / area(middle, oil, &is_pore) - 1.0).abs(), 0.045);
+    assert_below!((number(&found, "wetted_area") / wetted - 1.0).abs(), 0.034);
+}
+
+#[test]
 fn the_edge_of_a_scan_is_no_wetted_solid() {
     let raw = voxels(|[_, _, z]| u8::from(z > 5.0) + u8::from(z > 20.0));
     let found = json(&scan(HEADER, &raw), "drops scan.mhd --label 1 --solid 0");
@@ -78,6 +110,18 @@ fn the_edge_of_a_scan_is_no_wetted_solid() {
         found["warnings"].to_string().contains("edge of the scan")
             && found["drops"][0]["contact_angle"].is_null()
     );
+}
+
+#[test]
+fn solid_beyond_a_periodic_edge_is_wetted() {
+    let slab = |width: f64| {
+        voxels(|[x, _, z]| if z > 30.0 && x < width { 0 } else { 1 + u8::from(z < 10.0) })
+    };
+    let command = "drops scan.mhd --label 2 --solid 0 --periodic xyz";
+    // The oil's floor is the top of the solid, which has rounded edges once it is smoothed.
+    let found = json(&scan(HEADER, &slab(30.0)), command);
+    assert_below!((number(&found, "wetted_area") / 300.0 - 1.0).abs(), 0.05);
+    assert!(run(&scan(HEADER, &slab(40.0)), command, 1).1.contains("cannot be periodic"));
 }
 
 #[test]

@@ -92,7 +92,7 @@ class Estimator:
         alpha: bytes,
         invert: bool,
         surface: bool,
-        velocity: tuple[bytes | None, str | None],
+        velocity: tuple[bytes | None, str | None, bool],
         step: tuple[Tracker | None, float | None],
     ) -> Drops: ...
     def advect(

@@ -123,9 +123,9 @@ def write_drop_table(steps: Drops | Iterable[Drops], path: str | os.PathLike[str
     _core.write_drops(_cores(steps), os.fspath(path), None)
 
 
-def write_drop_report(steps: Drops | Iterable[Drops], path: str | os.PathLike[str], title: str = "Drops") -> None:
+def write_drop_report(steps: Drops | Iterable[Drops], path: str | os.PathLike[str], title: str | None = None) -> None:
     """Writes an ``.html`` page with the size distribution, and with count, area and volume against time."""
-    _core.write_drops(_cores(steps), os.fspath(path), title)
+    _core.write_drops(_cores(steps), os.fspath(path), title or "")
 
 
 def _cores(steps: Drops | Iterable[Drops]) -> list[_core.Drops]:

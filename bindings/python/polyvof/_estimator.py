@@ -80,7 +80,7 @@ class Estimator:
         return self._drops(invert, velocity, surface, tracker, time)
 
     def _drops(self, invert: bool, velocity: Any, surface: bool, tracker: Tracker | None, time: float | None) -> Drops:
-        vectors, step = self._mesh._velocity(velocity), (tracker._core if tracker else None, time)
+        vectors, step = (*self._mesh._velocity(velocity), velocity is None), (tracker._core if tracker else None, time)
         with self._lock:
             alpha, shape = self._estimated()
             found = Drops(self._core.drops(alpha, bool(invert), bool(surface), vectors, step), shape)

@@ -53,6 +53,17 @@ def test_a_tracker_follows_a_drop_on_a_wall(tmp_path):
     assert "&lt;b&gt;" in (tmp_path / "out.html").read_text()
 
 
+def test_a_faulty_velocity_is_an_error_only_if_it_is_named(drop, tmp_path):
+    grid = pyvista.read(drop("hex"))
+    grid.cell_data["U"] = np.full((grid.n_cells, 3), np.nan)
+    with pytest.warns(polyvof.FieldWarning, match="1 of 1 bubbles have no velocity"):
+        bubbles = polyvof.drops(grid, invert=True)
+    polyvof.write_drop_report(bubbles, tmp_path / "out.html")
+    assert math.isnan(bubbles["u"][0]) and "<h1>Bubbles" in (tmp_path / "out.html").read_text()
+    with pytest.raises(ValueError, match="has the velocity"):
+        polyvof.drops(grid, velocity="U")
+
+
 @pytest.mark.filterwarnings("ignore::polyvof.FieldWarning")
 def test_a_scan_is_the_same_as_an_array_a_grid_and_a_file(tmp_path):
     x, y, z = np.indices((14, 12, 10)) + 0.5

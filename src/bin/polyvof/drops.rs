@@ -60,7 +60,11 @@ pub fn run(arguments: &Arguments, ranks: &Ranks) -> Outcome {
     ranks.agree(own.try_for_each(|(path, suffix)| check_output(path, suffix)))?;
 
     let census = Census { invert: arguments.invert, velocity: arguments.velocity.as_deref() };
-    let (summaries, counted) = steps::run(input, options, outputs, Some(census), ranks)?;
+    let (summaries, mut counted) = steps::run(input, options, outputs, Some(census), ranks)?;
+    // The report repeats the warnings about the field too.
+    for (drops, summary) in counted.tables.iter_mut().zip(&summaries) {
+        drops.warnings.clone_from(&summary.warnings);
+    }
     let finish = || -> Outcome {
         let Counted { tables, velocity, seconds } = &counted;
         output.iter().try_for_each(|path| write_table(tables, path))?;

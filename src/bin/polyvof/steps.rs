@@ -115,12 +115,14 @@ impl StepJob<'_> {
     ) -> Result<Vec<String>> {
         let (start, ranks) = (std::time::Instant::now(), &self.ranks);
         let mut options = DropOptions::default().with_surface(self.files.has_smooth_surface());
+        let mut notes = Vec::new();
         if let Some(Census { invert, velocity }) = self.census {
             let asked = options.with_invert(invert).with_walls_of(dataset);
-            let name;
+            let mut name;
             (options, name) = ranks.agree(asked.with_velocity_of(dataset, velocity))?;
             if gather(ranks, name.is_some())?.contains(&name.is_none()) {
-                return Err(Error::Field("only some of the pieces have a velocity".into()));
+                notes.push("only some of the pieces have a velocity, so it is not used".into());
+                (options.velocity, name) = (None, None);
             }
             counted.velocity = name.map(String::from);
         } else if !options.surface {
@@ -131,6 +133,7 @@ impl StepJob<'_> {
             None => estimator.drops(alpha, &options)?,
         };
         drops.time = self.time;
+        drops.warnings.append(&mut notes);
         ranks.agree(if ranks.rank() == 0 { self.files.write_drops(&drops) } else { Ok(()) })?;
         let warnings = match self.census {
             Some(_) => drops.warnings.clone(),

@@ -104,8 +104,8 @@ impl Piece {
 /// All ranks call this together, and rank 0 gets the surface.
 pub(super) fn build(
     field: &Field,
-    bodies: &Bodies,
-    sheets: &Sheets,
+    (bodies, sheets): (&Bodies, &Sheets),
+    noun: &str,
     group: &mut Group,
 ) -> Result<SmoothSurface> {
     let drops = (0..bodies.all.len()).into_par_iter();
@@ -144,7 +144,9 @@ pub(super) fn build(
     let counts = [
         (
             missing.count(),
-            "drops are too small or too thin for the smooth surface, and are left out of it",
+            &*format!(
+                "{noun}s are too small or too thin for the smooth surface, and are left out of it"
+            ),
         ),
         (
             unfitted,

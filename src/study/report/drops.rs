@@ -11,9 +11,11 @@ type Measure = fn(&Drops) -> Option<f64>;
 
 impl Report {
     /// The size distribution and the largest drops of the last step and, of several steps, their count,
-    /// area and volume against time.
+    /// area and volume against time. An empty title becomes "Drops" or "Bubbles".
     pub fn of_drops(title: &str, steps: &[Drops]) -> Self {
-        let mut report = Self::new(title);
+        let noun = steps.last().map_or("drop", Drops::noun);
+        let plain = format!("{}{}s", noun[..1].to_uppercase(), &noun[1..]);
+        let mut report = Self::new(if title.is_empty() { &plain } else { title });
         let Some(last) = steps.last() else { return report };
         report.verdict(verdict(last));
         last.warnings.iter().for_each(|warning| report.paragraph(format!("Note: {warning}.")));
@@ -24,8 +26,13 @@ impl Report {
             let counts = vec![1.0; diameters.len()];
             let mean = last.sauter_diameter().map(|diameter| ("Sauter diameter", diameter));
             for (name, title, label, weights) in [
-                ("sizes", "Size distribution, by number", "drops", counts),
-                ("volumes", "Size distribution, by volume", "% of the drops' volume", volumes),
+                ("sizes", "Size distribution, by number", &*format!("{noun}s"), counts),
+                (
+                    "volumes",
+                    "Size distribution, by volume",
+                    &*format!("% of the {noun}s' volume"),
+                    volumes,
+                ),
             ] {
                 report.chart(
                     name,
@@ -35,11 +42,13 @@ impl Report {
         }
         if steps.len() > 1 {
             report.heading("Against time");
-            report.paragraph(events(steps));
+            report.paragraph(events(steps, noun));
             let measures: [(_, _, Measure); 4] = [
-                ("count", "Number of drops", |drops| Some(drops.rows.len() as f64)),
+                ("count", &*format!("Number of {noun}s"), |drops| Some(drops.rows.len() as f64)),
                 ("area", "Area between the fluids", |drops| Some(drops.total(|row| row.area))),
-                ("volume", "Volume of the drops", |drops| Some(drops.total(|row| row.volume))),
+                ("volume", &*format!("Volume of the {noun}s"), |drops| {
+                    Some(drops.total(|row| row.volume))
+                }),
                 ("diameter", "Sauter diameter", Drops::sauter_diameter),
             ];
             for (name, title, measure) in measures {
@@ -54,8 +63,8 @@ impl Report {
         }
         if !last.rows.is_empty() {
             report.heading(match last.rows.len() {
-                ..=SHOWN => "The drops".into(),
-                _ => format!("The {SHOWN} largest drops"),
+                ..=SHOWN => format!("The {noun}s"),
+                _ => format!("The {SHOWN} largest {noun}s"),
             });
             report.table("largest", table(&last.rows[..last.rows.len().min(SHOWN)]));
         }
@@ -64,25 +73,27 @@ impl Report {
 }
 
 fn verdict(drops: &Drops) -> String {
+    let noun = drops.noun();
     let when = drops.time.map_or("There".into(), |time| format!("At time {time} there"));
     let (area, volume) = (drops.total(|row| row.area), drops.total(|row| row.volume));
     let found = match (drops.rows.len(), drops.sauter_diameter().map(short)) {
-        (1, Some(diameter)) => format!("is one drop, of diameter {diameter}"),
-        (count, Some(diameter)) => format!("are {count} drops, of Sauter diameter {diameter}"),
-        (_, None) => "are no drops".into(),
+        (1, Some(diameter)) => format!("is one {noun}, of diameter {diameter}"),
+        (count, Some(diameter)) => format!("are {count} {noun}s, of Sauter diameter {diameter}"),
+        (_, None) => format!("are no {noun}s"),
     };
-    let [area, volume, dust] = [area, volume, drops.dust_volume].map(short);
-    format!(
-        "{when} {found}. The area is {area} and the volume {volume}, besides {dust} in dust smaller than a cell."
-    )
+    let dust = match drops.dust_volume.abs() > 1e-6 * volume {
+        true => format!(", besides {} in dust smaller than a cell", short(drops.dust_volume)),
+        false => String::new(),
+    };
+    format!("{when} {found}. The area is {} and the volume {}{dust}.", short(area), short(volume))
 }
 
-fn events(steps: &[Drops]) -> String {
+fn events(steps: &[Drops], noun: &str) -> String {
     let count = |has: fn(&DropRow) -> bool| {
         steps.iter().flat_map(|drops| &drops.rows).filter(|row| has(row)).count()
     };
     format!(
-        "Over {} steps, drops formed by a merge: {}; pieces of a break-up: {}; new drops: {}.",
+        "Over {} steps, {noun}s formed by a merge: {}; pieces of a break-up: {}; new {noun}s: {}.",
         steps.len(),
         count(|row| row.has_merged),
         count(|row| row.has_broken_up),
