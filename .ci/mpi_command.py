@@ -1,8 +1,9 @@
-"""`polyvof curvature` under mpirun against the serial run. VTK writes the pieces and reads the results.
+"""`polyvof curvature` and `drops` under mpirun against the serial run. VTK writes the pieces and reads them.
 
 Usage: mpi_command.py POLYVOF FOLDER MPIRUN...
 """
 
+import csv
 import json
 import subprocess
 import sys
@@ -102,6 +103,48 @@ def compare(ranks: int, source: str, *options: str) -> None:
     assert (values(grids[1], "curvature")[values(surface, "cell_id")] == values(surface, "curvature")).all()
 
 
+def compare_drops(all_ranks: list[int], source: str, *options: str, limit: float = 1e-12) -> list[dict[str, str]]:
+    """Returns the table."""
+
+    def measure(ranks: int) -> tuple[list[dict[str, str]], list[int]]:
+        outputs = ["-o", "out.csv", "--smooth-surface", "smooth.vtp", "--contact-lines", "lines.vtp"]
+        run(ranks, "drops", source, *options, *outputs)
+        with (WORK / "out.csv").open() as table:
+            return list(csv.DictReader(table)), [read(name).GetNumberOfCells() for name in outputs[3::2]]
+
+    serial, counts = measure(0)
+    assert serial and min(counts) > 0
+    for ranks in all_ranks:
+        parallel, parallel_counts = measure(ranks)
+        assert (len(parallel), parallel_counts) == (len(serial), counts), (parallel, parallel_counts, counts)
+        pairs = [(key, a[key], b[key]) for a, b in zip(serial, parallel) for key in a if a[key] != b[key]]
+        assert all(a and b and key not in ["id", "event", "parents"] for key, a, b in pairs), pairs
+        worst = max((abs(float(a) - float(b)) / max(1, abs(float(a))) for _, a, b in pairs), default=0)
+        print(f"drops {Path(source).name} {' '.join(options)} on {ranks}: differs by at most {worst:.1e}")
+        assert worst < limit, pairs
+    return serial
+
+
+def merging_drops() -> str:
+    run(0, "mesh", "hex", "--cells", "18", "-o", "mesh.vtu")
+    steps = ""
+    for time, apart in enumerate([0.25, 0.12]):
+        shapes = [f"--shape=sphere:{0.5 + apart},0.5,0.1,0.2", f"--shape=sphere:{0.5 - apart},0.52,0.1,0.18"]
+        run(0, "init", "mesh.vtu", *shapes, "-o", "pair.vtu")
+        steps += f'<DataSet timestep="{time}" file="{write_slabs(read("pair.vtu"), 7, f"pair{time}")}"/>'
+    (WORK / "pair.pvd").write_text(f'<VTKFile type="Collection"><Collection>{steps}</Collection></VTKFile>')
+    return "pair.pvd"
+
+
+def scan() -> str:
+    """A drop on a grain."""
+    z, y, x = np.indices((18, 18, 18))
+    to_grain, to_drop = (np.hypot(np.hypot(x - 8.3, y - 8.6), z - height) for height in [1.2, 9.1])
+    ((to_grain > 7) * (1 + (to_drop < 5))).astype(np.uint8).tofile(WORK / "scan.raw")
+    (WORK / "scan.mhd").write_text("NDims = 3\nDimSize = 18 18 18\nElementType = MET_UCHAR\nElementDataFile = scan.raw\n")
+    return "scan.mhd"
+
+
 def fails(ranks: int, words: str, *arguments: str) -> None:
     message = run(ranks, "curvature", *arguments, code=1).stderr
     assert message.count("error: ") == 1 and words in message, message
@@ -119,6 +162,13 @@ def main() -> None:
     compare(4, write_slabs(drop_across_the_seam("tet"), 4, "tet"), *borders)
     for ranks in [2, 4]:
         compare(ranks, str(CASE), "--contact-angle", "walls=60")
+
+    for source, counts in [("hex7.pvtu", [2, 7]), ("tet.pvtu", [4])]:
+        assert len(compare_drops(counts, source, "--periodic", "x")) == 1
+    assert [row["event"] for row in compare_drops([3], merging_drops())] == ["", "", "merge"]
+    compare_drops([3], scan(), "--label", "2", "--solid", "0")
+    # Unresolved cells magnify rounding.
+    compare_drops([2], str(CASE), limit=5e-8)
 
     steps = "".join(f'<DataSet timestep="{time}" file="hex7.pvtu"/>' for time in [1, 2])
     (WORK / "in.pvd").write_text(f'<VTKFile type="Collection"><Collection>{steps}</Collection></VTKFile>')
