@@ -56,7 +56,9 @@ def figures(folder: Path, case: Case, dimension: int) -> dict[str, float]:
     found = {"change of volume": last["volume"] / rows[0]["volume"] - 1}
     if case.gravity:
         found |= {"greatest rise velocity": max(row["v"] for row in rows), "last centre": last["y"]}
-        found["least circularity"] = 2 * math.pi * case.radius / max(row["outline"] for row in rows)
+        # The lighter bubble grows a skirt, which a ray from its centre crosses more than once.
+        if case.drop.density > 0.01 * case.outside.density:
+            found["least circularity"] = 2 * math.pi * case.radius / max(row["outline"] for row in rows)
     else:
         scale, half = case.drop.viscosity / case.sigma, len(rows) // 2
         found["greatest current"] = max(row["current"] for row in rows)

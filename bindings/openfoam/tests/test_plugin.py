@@ -159,6 +159,16 @@ class Plugin(unittest.TestCase):
             self.below(table(folder)[-1]["current"], 3.1e-4)
             self.below(abs(table(folder)[-1]["volume"] / (0.04 * math.pi) - 1), 3.2e-11)
 
+    def test_a_solver_that_ignores_the_scheme_is_warned_of(self) -> None:
+        log = (self.solve(DISC, replace(SQUARES, solver="interIsoFoam", advection=True)) / "log.solver").read_text()
+        self.assertEqual((log.count("does not use div(phi,alpha)"), log.count("polyvof advects")), (1, 0))
+
+    def test_a_fragment_that_is_not_resolved_keeps_its_surface_tension(self) -> None:
+        speck = replace(DISC, radius=0.005)
+        ours, own = (table(self.solve(speck, replace(SQUARES, curvature=c)))[-1]["current"] for c in (True, False))
+        self.assertGreater(own, 0)
+        self.assertEqual(ours, own)
+
     def test_a_refining_mesh_is_followed(self) -> None:
         refine = "dynamicFvMesh dynamicRefineFvMesh; refineInterval 2; field alpha.drop; lowerRefineLevel 0.001;"
         refine += "upperRefineLevel 0.999; unrefineLevel 10; nBufferLayers 1; maxRefinement 1; maxCells 100000;"
@@ -198,6 +208,7 @@ class Plugin(unittest.TestCase):
         for case, numerics, words in [
             (DISC, replace(SQUARES, options="colour red;"), 'option "colour=red"'),
             (DISC, replace(SQUARES, options="symmetry (left roof);", ranks=2), 'there is no wall "roof"'),
+            (DISC, replace(SQUARES, options="field alpha.outside;"), "the field of the first phase"),
             (replace(CROSSING, speed=50), replace(SQUARES, advection=True), "the Courant number is"),
             (DISC, replace(SQUARES, advection=True, curvature=False), "sigma { type polyvof;"),
         ]:
