@@ -49,6 +49,9 @@ pub use source::Source;
 pub use values::Values;
 pub use vtk::SeriesWriter;
 pub(crate) use vtk::{declare, write_parts, write_polygons};
+/// The release of vtkio whose data model [`Dataset`] converts to and from, by `TryFrom`.
+#[cfg(feature = "vtkio")]
+pub use vtkio;
 #[cfg(feature = "drops")]
 pub(crate) use {indexed::Indexed, labels::SCAN_EDGES};
 

@@ -34,6 +34,8 @@ mod files_exported;
 #[cfg(feature = "io")]
 mod files_kinds;
 mod geometry_paraboloid;
+#[cfg(feature = "stl")]
+mod geometry_parry;
 mod geometry_plane;
 mod grids;
 mod han;

@@ -94,12 +94,21 @@ fn faces_of_stream(stream: &[u32]) -> Parsed<Vec<&[u32]>> {
     })
 }
 
+/// The `count` lists that each follow their length in `numbers`, by their offsets.
+pub(super) fn uncounted(numbers: &[u32], count: usize) -> Parsed<Lists> {
+    let size = numbers.len();
+    let (mut offsets, mut connectivity) = (vec![0], Vec::with_capacity(size.saturating_sub(count)));
+    for list in counted_lists(numbers, count) {
+        let fault = || format!("the {count} cells do not add up to the {size} numbers given");
+        connectivity.extend_from_slice(list.ok_or_else(fault)?);
+        offsets.push(connectivity.len());
+    }
+    Ok((offsets, connectivity))
+}
+
 /// Splits `numbers` into `count` lists that each follow their length. Ends with a `None` if the
 /// numbers run out or some are left over.
-pub(super) fn counted_lists(
-    numbers: &[u32],
-    mut count: usize,
-) -> impl Iterator<Item = Option<&[u32]>> {
+fn counted_lists(numbers: &[u32], mut count: usize) -> impl Iterator<Item = Option<&[u32]>> {
     let mut rest = Some(numbers);
     std::iter::from_fn(move || {
         let numbers = rest.take()?;

@@ -8,6 +8,9 @@ mod hdf;
 mod legacy;
 mod levels;
 mod lists;
+// The tests have vtkio without the feature.
+#[cfg(any(feature = "vtkio", test))]
+mod model;
 mod series;
 mod series_writer;
 mod trees;

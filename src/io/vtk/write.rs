@@ -39,14 +39,19 @@ impl Dataset<'_> {
         self.layout(path.as_ref()).map(drop)
     }
 
-    /// The grid to write, if `path` names a structured format.
-    fn layout(&self, path: &Path) -> Result<Option<Structure>> {
-        let given = self.structure.clone().or_else(|| {
+    /// The grid that the mesh was given as, by a file or by its coordinates.
+    pub(super) fn given_grid(&self) -> Option<Structure> {
+        self.structure.clone().or_else(|| {
             let grid = self.mesh.listing().filter(|_| self.mesh.is_implicit())?;
             let axes = [0, 1, 2].map(|k| grid.coordinates(k));
             let extent = Extent { start: [0; 3], counts: axes.each_ref().map(Vec::len) };
             Some(Structure { extent, places: Places::Axes(axes) })
-        });
+        })
+    }
+
+    /// The grid to write, if `path` names a structured format.
+    fn layout(&self, path: &Path) -> Result<Option<Structure>> {
+        let given = self.given_grid();
         let suffix = path.extension().unwrap_or_default().to_ascii_lowercase();
         let (kind, places) = match suffix.to_str() {
             Some("vti") => (

@@ -2,7 +2,7 @@
 
 use super::scanner::Scanner;
 use super::{attributes, geometry_keyword};
-use crate::io::vtk::lists::{Lists, cells_from_arrays, counted_lists, polygonal_cells};
+use crate::io::vtk::lists::{Lists, cells_from_arrays, polygonal_cells, uncounted};
 use crate::io::{Parsed, Piece};
 
 pub(super) fn read(scanner: &mut Scanner) -> Parsed<Piece> {
@@ -57,14 +57,7 @@ fn read_lists(scanner: &mut Scanner, name: &str) -> Parsed<Lists> {
         let type_name = scanner.word()?;
         return Ok((offsets, indices(scanner, "CONNECTIVITY", type_name, size)?));
     }
-    let numbers = indices(scanner, name, b"int", size)?;
-    let (mut offsets, mut connectivity) = (vec![0], Vec::with_capacity(size.saturating_sub(count)));
-    for list in counted_lists(&numbers, count) {
-        let fault = || format!("the {count} cells do not add up to the {size} numbers given");
-        connectivity.extend_from_slice(list.ok_or_else(fault)?);
-        offsets.push(connectivity.len());
-    }
-    Ok((offsets, connectivity))
+    uncounted(&indices(scanner, name, b"int", size)?, count)
 }
 
 fn indices<T: TryFrom<u64>>(
