@@ -60,6 +60,7 @@ const char *polyvof_version(void);
  *   stencil=CELLS            the width of the stencil of pc, pv and vf
  *   order=N                  the degree of Evrard's height functions
  *   column_height=CELLS      of the columns of hf
+ *   centred=BOOL             hf keeps to the form of Han et al.; off by default
  *   weights=FILE             the network of neural
  *   tolerance=T              a cell is an interface cell when T < alpha < 1 - T; 1e-6 by default
  *   warm_start=BOOL          auto and refined start each estimate from the last one's fits, which is

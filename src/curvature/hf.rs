@@ -9,11 +9,24 @@ use crate::interface::Interface;
 use crate::interface::heights::{ColumnBlock, Heights, Rule};
 use crate::normal::youngs;
 
+/// How PV fills in where there is no stencil of columns.
+pub(crate) struct Backup {
+    pub radius: Option<f64>,
+    /// Whether it replaces the planes of the cells around by LVIRA's too, as well as the failed cells'.
+    pub replaces_planes: bool,
+}
+
 /// Fills one sample a cell, with PV's where there is no stencil of columns.
 ///
 /// `bare` cells have no planes yet, and get those of the height function. Otherwise their normals
 /// choose the direction of the columns.
-pub(crate) fn run(interface: &mut Interface, rule: Rule, bare: bool, samples: &mut Vec<Sample>) {
+pub(crate) fn run(
+    interface: &mut Interface,
+    rule: Rule,
+    bare: bool,
+    backup: Backup,
+    samples: &mut Vec<Sample>,
+) {
     let mesh = interface.mesh;
     let heights = Heights::new(mesh, interface.alpha, rule);
     let buffers = || (ColumnBlock::default(), Polyhedron::default());
@@ -38,7 +51,7 @@ pub(crate) fn run(interface: &mut Interface, rule: Rule, bare: bool, samples: &m
         youngs::reconstruct(interface.mesh, interface.alpha, &mut cells);
         failed.iter().zip(cells).for_each(|(&index, cell)| interface.cells[index] = cell);
     }
-    pv::fall_back(interface, samples);
+    pv::fall_back(interface, backup.radius, backup.replaces_planes, samples);
 }
 
 /// A height function's point, normal and curvatures above its origin.

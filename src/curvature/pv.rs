@@ -19,12 +19,17 @@ pub(super) fn missing(samples: &[Sample]) -> Vec<usize> {
     (0..samples.len()).filter(|&index| samples[index].status == Status::NoInterface).collect()
 }
 
-/// Fills the [`missing`] samples by PV with its defaults, as fallbacks. It uses the other cells'
-/// present planes, and LVIRA's for these.
-pub(super) fn fall_back(interface: &Interface, samples: &mut [Sample]) {
+/// Fills the [`missing`] samples by PV, as fallbacks. It uses LVIRA's planes for these, and the
+/// present planes of the other cells unless it `replaces_planes`.
+pub(super) fn fall_back(
+    interface: &Interface,
+    radius: Option<f64>,
+    replaces_planes: bool,
+    samples: &mut [Sample],
+) {
     let chosen = missing(samples);
-    let window = Window::new(None, None);
-    let planeless = |index: usize| chosen.binary_search(&index).is_ok();
+    let window = Window::new(None, radius);
+    let planeless = |index: usize| replaces_planes || chosen.binary_search(&index).is_ok();
     // The few fits that fall back on a wider window need the planes of that window too.
     let mut pending = chosen.clone();
     for placed in [window, window.widened()] {

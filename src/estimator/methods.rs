@@ -33,7 +33,7 @@ pub(super) fn check_mesh(options: &Options, mesh: &Mesh) -> Result<()> {
 
 /// Whether the method finds its planes itself, and so needs no gradient planes to start from.
 pub(super) fn starts_bare(options: &Options) -> bool {
-    options.method == Method::Hf && options.normals.is_none_or(|normals| normals == Normals::Hf)
+    options.method == Method::Hf && !options.centred && normals(options) == Normals::Hf
 }
 
 /// An estimator does unless it is told not to, as the one-shot calls tell it.
@@ -47,9 +47,10 @@ pub(super) fn takes_jumps(options: &Options) -> bool {
         && options.normals.is_none_or(|normals| normals == Normals::Youngs)
 }
 
-/// The normals that a method starts from, unless the caller chooses.
-fn default_normals(method: Method) -> Normals {
-    match method {
+/// The normals that the method starts from: the caller's choice, or else its own.
+fn normals(options: &Options) -> Normals {
+    options.normals.unwrap_or(match options.method {
+        Method::Hf if options.centred => Normals::Lvira,
         Method::Hf => Normals::Hf,
         Method::Pc | Method::Pv | Method::Vf => Normals::Lvira,
         Method::Auto | Method::Refined | Method::Csf | Method::Neural => Normals::Youngs,
@@ -58,7 +59,7 @@ fn default_normals(method: Method) -> Normals {
         | Method::Cubic
         | Method::FundamentalForms
         | Method::Rdf => Normals::Amani,
-    }
+    })
 }
 
 /// How far a cell's result depends on the cells around it.
@@ -67,12 +68,12 @@ pub(super) fn halo_width(options: &Options) -> HaloWidth {
         let order = options.order.unwrap_or(2);
         options.column_height.map_or(3 * order + 2, |cells| (cells / 2).max(order + 2))
     };
-    let for_normals = match options.normals.unwrap_or(default_normals(options.method)) {
+    let for_normals = match normals(options) {
         Normals::Youngs | Normals::Lvira => 1,
         Normals::Elvira | Normals::ModifiedSwartz | Normals::ModifiedSwartz30 | Normals::Amani => 2,
         Normals::Swartz => 5,
         Normals::PlicRdf => 6,
-        Normals::Hf if options.method == Method::Hf => 1,
+        Normals::Hf if starts_bare(options) => 1,
         Normals::Hf => columns,
     };
     let (for_curvature, radius) = match options.method {
@@ -130,9 +131,10 @@ impl Workspace {
         progress: &mut dyn FnMut(f64),
     ) -> Result<usize> {
         self.band.start(interface.cells);
-        let Options { order, column_height, tolerance, .. } = *options;
-        let (rule, bare) = (Rule { order, column_height, tolerance }, starts_bare(options));
-        match options.normals.unwrap_or(default_normals(options.method)) {
+        let Options { order, column_height, centred, tolerance, radius, .. } = *options;
+        let (rule, bare) =
+            (Rule { order, column_height, centred, tolerance }, starts_bare(options));
+        match normals(options) {
             Normals::Youngs if options.normals.is_none() && domain.halo_width.radius > 0.0 => {
                 normal::stretched::reconstruct(
                     domain,
@@ -180,7 +182,8 @@ impl Workspace {
             Method::Rdf => curvature::rdf::run(interface, band, samples),
             Method::Csf => curvature::csf::run(interface, band, samples),
             Method::Hf => {
-                hf::run(interface, rule, bare, samples);
+                let replaces_planes = centred && normals(options) != Normals::Lvira;
+                hf::run(interface, rule, bare, hf::Backup { radius, replaces_planes }, samples);
                 1
             }
             Method::Neural => neural::run(interface, network, samples)?,

@@ -91,14 +91,15 @@ table::options! {
             only: "a degree applies" to [Refined],
         }
         /// The radius of a fit in local cell sizes; by default the method's own. Beyond its range,
-        /// `pc`, `pv` and `vf` take infinity (`inf`), which weights the whole stencil alike.
+        /// `pc`, `pv` and `vf` take infinity (`inf`), which weights the whole stencil alike. With
+        /// `hf` it is that of the fallback.
         radius: Option<f64> = None, "radius" "CELLS" {
             builder: with_radius(f64),
             allowed: "from 1 to 20 cells", |o| refused(o.radius, |radius| {
                 let has_stencil = matches!(o.method, Method::Pc | Method::Pv | Method::Vf);
                 (1.0..=20.0).contains(&radius) || (has_stencil && radius == f64::INFINITY)
             }),
-            only: "a radius applies" to [Auto, Refined, Pc, Pv, Vf],
+            only: "a radius applies" to [Auto, Refined, Pc, Pv, Vf, Hf],
         }
         /// The width of the stencil of `pc`, `pv` and `vf`; 5 by default. Off a grid, a width of
         /// 2n + 1 means n rings of cells that share a vertex.
@@ -122,6 +123,12 @@ table::options! {
             allowed: "an odd number of cells from 3 to 65535",
                 |o| refused(o.column_height, |n| n % 2 == 1 && (3..=65535).contains(&n)),
             only: "a column height applies" to [Hf],
+        }
+        /// Whether `hf` keeps to the form of Han et al.: plain central differences of the columns along
+        /// the largest component of LVIRA's normal, and `pv` wherever one of those fails. Off by default.
+        centred: bool = false, "centred" "BOOL" {
+            builder: with_centred(bool),
+            only: "centred columns apply" to [Hf],
         }
         /// A file with the network of `neural`; by default the one built in.
         weights: Option<PathBuf> = None, "weights" "FILE" {

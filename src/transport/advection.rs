@@ -15,11 +15,11 @@ use crate::normal::youngs;
 use crate::{Error, Mesh, Result};
 
 /// The bound on Δt Σ |u| / Δx under which no cell overfills.
-const COURANT: f64 = 0.5;
+pub(super) const COURANT: f64 = 0.5;
 /// What rounding leaves in a cell that has been emptied.
 const ROUNDING: f64 = 1e-14;
 /// The columns whose slopes give the normals.
-const HEIGHTS: Rule = Rule { order: None, column_height: Some(7), tolerance: 1e-6 };
+const HEIGHTS: Rule = Rule { order: None, column_height: Some(7), centred: false, tolerance: 1e-6 };
 /// How far they reach across a periodic border.
 const WRAPPED_LAYERS: usize = 3;
 /// A step that needs more substeps than this comes from a velocity that has blown up.
@@ -50,7 +50,10 @@ pub struct Advection {
     /// For each member, f of what leaves through its low and its high face.
     shares: Vec<[f64; 2]>,
     updated: Vec<f64>,
-    backwards: bool,
+    /// The number of substeps so far, which sets the order of the sweeps.
+    taken: usize,
+    /// See [`Advection::variational`].
+    is_variational: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -78,8 +81,19 @@ impl Advection {
             mesh: mesh.wrapped(periodic, WRAPPED_LAYERS),
             shares: Vec::new(),
             updated: Vec::new(),
-            backwards: false,
+            taken: 0,
+            is_variational: false,
         })
+    }
+
+    /// The form that Fakhreddine et al. use: Youngs' normals, and sweeps whose order rotates.
+    pub(crate) fn variational(self) -> Self {
+        Self { is_variational: true, ..self }
+    }
+
+    /// The cells, with neighbours across the periodic borders.
+    pub(super) fn cells(&self) -> (&Mesh, &StaggeredGrid) {
+        (&self.mesh, &self.grid)
     }
 
     /// The longest time that [`Advection::step`] takes without substeps; infinite at rest.
@@ -142,14 +156,18 @@ impl Advection {
         }
         for _ in 0..substeps as usize {
             self.scan(alpha)?;
-            // Reversing the order each time cancels the splitting's error of first order.
-            for turn in 0..3 {
-                let axis = if self.backwards { 2 - turn } else { turn };
-                if self.grid.shape()[axis] > 1 {
-                    self.sweep(alpha, axis, velocity[axis], dt / substeps);
-                }
+            let mut axes = Vec::from_iter(self.grid.axes());
+            if self.is_variational {
+                let first = self.taken.checked_rem(axes.len()).unwrap_or(0);
+                axes.rotate_left(first);
+            } else if self.taken % 2 == 1 {
+                // Reversing the order each time cancels the splitting's error of first order.
+                axes.reverse();
             }
-            self.backwards = !self.backwards;
+            for axis in axes {
+                self.sweep(alpha, axis, velocity[axis], dt / substeps);
+            }
+            self.taken += 1;
         }
         Ok(())
     }
@@ -209,7 +227,7 @@ impl Advection {
     }
 
     fn sweep(&mut self, alpha: &mut [f64], axis: usize, velocity: &[f64], dt: f64) {
-        let Self { grid, mesh, band, slots, shares, updated, .. } = self;
+        let Self { grid, mesh, band, slots, shares, updated, is_variational, .. } = self;
         let old = &*alpha;
         // The cell across the low or the high face, and how far the fluid there moves inwards.
         let inflow = |at: Index, high: bool| {
@@ -225,7 +243,8 @@ impl Advection {
             }
             // The slopes of the heights are exact for a plane, which makes the advection second order.
             let descent = -youngs::gradient(mesh, cell, |other| old[other]);
-            let normal = heights.normal(cell, descent).unwrap_or(descent);
+            let slopes = (!*is_variational).then(|| heights.normal(cell, descent));
+            let normal = slopes.flatten().unwrap_or(descent);
             let normal = normal.try_normalize(0.0).unwrap_or(Vec3::ith(axis, 1.0));
             let corner = Vec3::from_fn(|k, _| 0.5 * grid.width(at, k));
             slab_shares(corner, normal, fraction, axis, depths)

@@ -1,9 +1,10 @@
-//! An interface that moves by its curvature: Fakhreddine, Alamé and Mahesh, "A variational
-//! volume-of-fluid approach for front propagation", with the moved surface cutting each cell anew
-//! in place of their split fluxes, so that any mesh serves.
+//! An interface that moves by its curvature: the flows of Fakhreddine, Alamé and Mahesh, "A
+//! variational volume-of-fluid approach for front propagation". `front` moves it on any mesh, and
+//! `split` as the paper does.
 
 use super::front::{Change, Front, Step};
-use super::{Flow, Motion};
+use super::split::{self, Split};
+use super::{Flow, Motion, Scheme};
 use crate::{Error, Estimator, Mesh, Method, Options, Result};
 
 /// The most that the interface should move in a step, in local cell sizes.
@@ -18,23 +19,43 @@ pub struct Evolution {
     motion: Motion,
     alpha: Vec<f64>,
     front: Front,
+    /// For the schemes other than [`Scheme::Surface`].
+    split: Option<Box<Split>>,
     time: f64,
     initial_volume: f64,
     /// The volume gained since the start.
     gained: f64,
+    /// The volume that the corrections have taken back.
+    restored: f64,
 }
 
 impl Evolution {
-    /// Starts from these fractions at time zero. `options` choose the estimator and the borders.
+    /// Starts from these fractions at time zero. `options` choose the estimator and the borders;
+    /// [`Scheme::Split`] and [`Scheme::Source`] need [`Method::Hf`].
     pub fn new(mesh: &Mesh, mut alpha: Vec<f64>, options: Options, motion: Motion) -> Result<Self> {
         motion.check()?;
+        let is_split = motion.scheme != Scheme::Surface;
+        let options =
+            if is_split { split::options(mesh, options, motion.scheme)? } else { options };
         let mut estimator = Estimator::new(mesh, options.clone())?;
+        let split =
+            is_split.then(|| Split::new(&estimator, motion.scheme).map(Box::new)).transpose()?;
         estimator.estimate(&alpha)?;
         let active = || (0..mesh.cell_count()).filter(|&cell| mesh.is_active(cell));
         active().for_each(|cell| alpha[cell] = alpha[cell].clamp(0.0, 1.0));
         let (front, time, initial_volume, gained) = (Front::default(), 0.0, 0.0, 0.0);
-        let mut new =
-            Self { estimator, options, motion, alpha, front, time, initial_volume, gained };
+        let mut new = Self {
+            estimator,
+            options,
+            motion,
+            alpha,
+            front,
+            split,
+            time,
+            initial_volume,
+            gained,
+            restored: 0.0,
+        };
         new.initial_volume = active().map(|cell| new.alpha[cell] * new.cell_volume(cell)).sum();
         if new.open_faces(active()) {
             new.estimator.estimate(&new.alpha)?;
@@ -57,6 +78,16 @@ impl Evolution {
         super::fluid_volume(&self.estimator, &self.alpha)
     }
 
+    /// The volume that the steps have gained before any correction, over the first volume. Only
+    /// [`Flow::Constrained`] in [`Scheme::Surface`] corrects it.
+    pub fn drift(&self) -> f64 {
+        if self.initial_volume > 0.0 {
+            (self.gained + self.restored) / self.initial_volume
+        } else {
+            0.0
+        }
+    }
+
     /// The estimator, whose last estimate is that of the present fractions.
     pub fn estimator(&self) -> &Estimator {
         &self.estimator
@@ -77,29 +108,61 @@ impl Evolution {
         } else if left == 0.0 {
             return Ok(0.0);
         }
+        let dt = match self.split.take() {
+            Some(mut split) => {
+                let dt = self.sweep(&mut split, left);
+                self.split = Some(split);
+                dt?
+            }
+            None => self.move_surfaces(left)?,
+        };
+        self.time = if dt == left { until } else { self.time + dt };
+        self.estimator.estimate(&self.alpha)?;
+        Ok(dt)
+    }
+
+    /// One step of [`Scheme::Surface`], of at most the time `left`.
+    fn move_surfaces(&mut self, left: f64) -> Result<f64> {
         self.front.rebuild(&mut self.estimator, &self.alpha, self.options.tolerance)?;
         let multiplier = self.multiplier();
         let dt = self.stable_step(left, multiplier)?;
         let across = self.estimator.mesh().planar_axis().unwrap_or_default();
         let step = Step { motion: &self.motion, across, time: self.time, dt, multiplier };
         let mut changes = self.front.moved(self.estimator.domain(), &self.alpha, &step);
-        if let Some(change) = changes.iter().find(|change| !change.fraction.is_finite()) {
-            return Err(self.unsound(change.cell));
+        self.apply(changes.iter().map(|change| (change.cell, change.fraction)))?;
+        if self.motion.flow == Flow::Constrained {
+            changes.retain(|change| self.is_mixed(self.alpha[change.cell]));
+            let gained = self.gained;
+            self.restore_volume(&changes);
+            self.restored += gained - self.gained;
+        }
+        Ok(dt)
+    }
+
+    /// The same for the paper's schemes.
+    fn sweep(&mut self, split: &mut Split, left: f64) -> Result<f64> {
+        split.prepare(&mut self.estimator, &self.alpha, &self.motion, self.time)?;
+        let curved = self.motion.flow != Flow::Prescribed;
+        let limit = self.motion.step.or_else(|| split.diffusion_limit().filter(|_| curved));
+        let dt =
+            self.fitted_step(left, limit, split::COURANT, |time| split.rates(&self.motion, time))?;
+        let changes = split.moved(&self.motion, self.time, dt)?;
+        self.apply(changes.iter().copied()).map(|()| dt)
+    }
+
+    /// Sets these cells' fractions, and clips those within the tolerance of 0 or 1.
+    fn apply(&mut self, changes: impl Iterator<Item = (usize, f64)> + Clone) -> Result<()> {
+        if let Some((cell, _)) = changes.clone().find(|(_, fraction)| !fraction.is_finite()) {
+            return Err(self.unsound(cell));
         }
         let mut emptied = Vec::new();
-        for &Change { cell, fraction, .. } in &changes {
+        for (cell, fraction) in changes {
             let (was_mixed, is_mixed) = (self.is_mixed(self.alpha[cell]), self.is_mixed(fraction));
             emptied.extend((was_mixed && !is_mixed).then_some(cell));
             self.set(cell, if is_mixed { fraction } else { fraction.round() });
         }
         self.open_faces(emptied.into_iter());
-        if self.motion.flow == Flow::Constrained {
-            changes.retain(|change| self.is_mixed(self.alpha[change.cell]));
-            self.restore_volume(&changes);
-        }
-        self.time = if dt == left { until } else { self.time + dt };
-        self.estimator.estimate(&self.alpha)?;
-        Ok(dt)
+        Ok(())
     }
 
     fn is_mixed(&self, fraction: f64) -> bool {
@@ -146,7 +209,7 @@ impl Evolution {
     }
 
     fn delta(&self, change: &Change) -> f64 {
-        Front::delta(self.motion.delta, self.estimator.domain(), &self.alpha, change)
+        Front::delta(self.motion.delta(), self.estimator.domain(), &self.alpha, change)
     }
 
     /// κ̄ = ∫ (κ − speed) δ / ∫ δ, or zero if the flow is free.
@@ -172,33 +235,50 @@ impl Evolution {
         let limits =
             elements().map(|(_, cell, _)| self.diffusion_limit(cell.size, cell.aspect_ratio));
         let limit = self.motion.step.or_else(|| limits.filter(|_| curved).reduce(f64::min));
-        let mut dt = limit.map_or(left, |limit| left / (left / limit).ceil());
-        loop {
-            // The prescribed motion may quicken within the step.
-            let (mut rate, mut fastest) = (0.0, 0);
-            for (id, cell, element) in elements() {
+        self.fitted_step(left, limit, COURANT, |time| {
+            elements().map(move |(id, cell, element)| {
                 let sharpest = 2.0 / cell.size;
                 let own = (multiplier - element.curvature).clamp(-sharpest, sharpest);
                 // What the mesh does not resolve shrinks by a bounded part of a cell in any step,
                 // and need not slow the rest.
                 let own = if curved && !element.under_resolved { own } else { 0.0 };
-                for time in [0.0, 0.5, 1.0].map(|share| self.time + share * dt) {
-                    let speed = self.motion.speed(id, element.point, time);
-                    let speed =
-                        (speed + own).abs() + self.motion.velocity(id, element.point, time).norm();
-                    if !speed.is_finite() {
-                        return Err(self.unsound(id));
-                    } else if speed > rate * cell.size {
-                        (rate, fastest) = (speed / cell.size, id);
-                    }
+                let speed = (self.motion.speed(id, element.point, time) + own).abs();
+                (id, (speed + self.motion.velocity(id, element.point, time).norm()) / cell.size)
+            })
+        })
+    }
+
+    /// The longest step up to `limit` that divides the time `left` evenly, and in which the interface
+    /// crosses no more than the share `courant` of a cell. `rates` gives each cell with the cells that
+    /// it crosses in a unit of time, at a time.
+    fn fitted_step<I: Iterator<Item = (usize, f64)>>(
+        &self,
+        left: f64,
+        limit: Option<f64>,
+        courant: f64,
+        rates: impl Fn(f64) -> I,
+    ) -> Result<f64> {
+        // Rounding must not add a step to a time that the limit divides.
+        let mut dt =
+            limit.map_or(left, |limit| left / (left / limit * (1.0 - 1e-9)).ceil().max(1.0));
+        loop {
+            // The prescribed motion may quicken within the step.
+            let (mut most, mut fastest) = (0.0, 0);
+            for (cell, rate) in
+                [0.0, 0.5, 1.0].iter().flat_map(|share| rates(self.time + share * dt))
+            {
+                if !rate.is_finite() {
+                    return Err(self.unsound(cell));
+                } else if rate > most {
+                    (most, fastest) = (rate, cell);
                 }
             }
             if dt <= 1e-12 * left || self.time + dt == self.time {
                 return Err(self.unsound(fastest));
-            } else if dt * rate <= 1.01 * COURANT {
+            } else if dt * most <= 1.01 * courant {
                 return Ok(dt);
             }
-            dt = left / (left / (COURANT / rate).max(0.1 * dt)).ceil();
+            dt = left / (left / (courant / most).max(0.1 * dt)).ceil();
         }
     }
 

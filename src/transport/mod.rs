@@ -22,12 +22,13 @@ mod evolution;
 mod front;
 mod local_velocity;
 mod motion;
+mod split;
 mod staggered;
 mod unsplit;
 
 pub use advection::Advection;
 pub use evolution::Evolution;
-pub use motion::{Delta, Flow, Motion};
+pub use motion::{Delta, Flow, Motion, Scheme};
 pub use unsplit::{Advected, Advector, Fluxes, SteadyAdvection, Velocity};
 
 use crate::boundary::Domain;

@@ -22,8 +22,8 @@ named! {
 }
 
 named! {
-    /// The delta function δ of [`Flow::Constrained`]. It weights the mean κ̄, and shares out the
-    /// volume that a step would still gain or lose.
+    /// The delta function δ of [`Flow::Constrained`]. It weights the mean κ̄ and, in
+    /// [`Scheme::Surface`], shares out the volume that a step would still gain or lose.
     "delta function" Delta {
         /// The area of the interface in a cell, over the cell's volume.
         Geometric = "geometric",
@@ -34,6 +34,20 @@ named! {
     }
 }
 
+named! {
+    /// How the fractions follow the interface.
+    "scheme" Scheme {
+        /// Each cell's curved surface is moved, and cuts the cell anew. It runs on any mesh.
+        Surface = "surface",
+        /// The variational scheme of Fakhreddine et al.: a velocity along the gradient of the
+        /// fractions, and sweeps along the axes of a rectilinear grid. It takes the method hf.
+        Split = "split",
+        /// Their equation 42, which they advise against: the fractions gain the speed times their
+        /// gradient's length, which smears the interface. It takes the same grids and method.
+        Source = "source",
+    }
+}
+
 /// A function of a cell's number, a point in or near that cell, and the time.
 type Field<T> = Option<Arc<dyn Fn(usize, [f64; 3], f64) -> T + Send + Sync>>;
 
@@ -41,21 +55,33 @@ type Field<T> = Option<Arc<dyn Fn(usize, [f64; 3], f64) -> T + Send + Sync>>;
 #[derive(Clone)]
 pub struct Motion {
     pub(super) flow: Flow,
-    pub(super) delta: Delta,
+    pub(super) scheme: Scheme,
+    delta: Option<Delta>,
     pub(super) step: Option<f64>,
     speed: Field<f64>,
     velocity: Field<[f64; 3]>,
 }
 
 impl Motion {
-    /// This flow alone, with [`Delta::Geometric`] and a stable step.
+    /// This flow alone, with [`Scheme::Surface`] and a stable step.
     pub fn new(flow: Flow) -> Self {
-        Self { flow, delta: Delta::Geometric, step: None, speed: None, velocity: None }
+        Self { flow, scheme: Scheme::Surface, delta: None, step: None, speed: None, velocity: None }
     }
 
-    /// Chooses the delta function.
+    /// Chooses the scheme.
+    pub fn with_scheme(self, scheme: Scheme) -> Self {
+        Self { scheme, ..self }
+    }
+
+    /// Chooses the delta function. By default it is [`Delta::Geometric`] in [`Scheme::Surface`], and
+    /// [`Delta::Parabolic`] in the others.
     pub fn with_delta(self, delta: Delta) -> Self {
-        Self { delta, ..self }
+        Self { delta: Some(delta), ..self }
+    }
+
+    pub(super) fn delta(&self) -> Delta {
+        let own = if self.scheme == Scheme::Surface { Delta::Geometric } else { Delta::Parabolic };
+        self.delta.unwrap_or(own)
     }
 
     /// Adds a speed along the normal, out of the fluid: a function of a cell's number, a point in or
@@ -133,6 +159,7 @@ fn check_count(items: &str, count: usize, values: &[[f64; 3]]) -> Result<()> {
 impl std::fmt::Debug for Motion {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let mut fields = f.debug_struct("Motion");
-        fields.field("flow", &self.flow).field("delta", &self.delta).finish_non_exhaustive()
+        fields.field("flow", &self.flow).field("scheme", &self.scheme);
+        fields.field("delta", &self.delta()).finish_non_exhaustive()
     }
 }

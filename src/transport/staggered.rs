@@ -1,6 +1,6 @@
 //! The grid of the advection, walled or periodic.
 
-use crate::numerics::index::number_of;
+use crate::numerics::index::{index_of, number_of};
 
 /// A cell's index along each axis.
 pub(super) type Index = [usize; 3];
@@ -26,6 +26,11 @@ impl StaggeredGrid {
     #[inline]
     pub fn cell(&self, at: Index) -> usize {
         number_of(at, self.shape())
+    }
+
+    #[inline]
+    pub fn index(&self, cell: usize) -> Index {
+        index_of(cell, self.shape())
     }
 
     #[inline]

@@ -114,13 +114,27 @@ fn a_spheroid_converges_on_uniform_and_stretched_grids() {
             let shape = Shape::standard_spheroid(1.2, 2).unwrap();
             (shape.fractions(&mesh), mesh, shape)
         });
-        for (order, least) in [(None, [2.1, 2.0]), (Some(2), [2.1, 2.0]), (Some(4), [4.2, 4.0])] {
-            let [coarse, fine] = cases.each_ref().map(|(alpha, mesh, shape)| {
-                accuracy(mesh, shape, &estimate(mesh, alpha, hf(order)).unwrap()).interior
-            });
-            let case = format!("{order:?}, stretch {stretch}");
+        let errors = |options: Options| {
+            cases.each_ref().map(|(alpha, mesh, shape)| {
+                accuracy(mesh, shape, &estimate(mesh, alpha, options.clone()).unwrap()).interior
+            })
+        };
+        let plain = hf(None).with_centred(true);
+        // The plain differences gain on their order 2 from a large error on the coarser grid.
+        for (options, least) in [
+            (hf(None), [1.9, 2.0]),
+            (plain.clone(), [2.1, 2.0]),
+            (hf(Some(2)), [2.1, 2.0]),
+            (hf(Some(4)), [4.2, 4.0]),
+        ] {
+            let case =
+                format!("{:?}, centred {}, stretch {stretch}", options.order, options.centred);
+            let [coarse, fine] = errors(options);
             assert_above!((coarse.curvature_rms / fine.curvature_rms).log2(), least[0], "{case}");
             assert_above!((coarse.normal_rms / fine.normal_rms).log2(), least[1], "{case}");
+        }
+        for (blended, plain) in errors(hf(None)).iter().zip(errors(plain)) {
+            assert_below!(blended.curvature_rms / plain.curvature_rms, 1.0, "stretch {stretch}");
         }
     }
 }
@@ -214,6 +228,52 @@ fn where_columns_fail_the_answer_is_pv_and_is_counted() {
         by_default
     });
     assert!(fallbacks.is_sorted_by(|a, b| a > b) && fallbacks[2] > 0, "{fallbacks:?}");
+}
+
+/// Plain central differences are worst where the normal nears a diagonal of the cells.
+#[test]
+fn no_cell_of_a_sphere_stands_out() {
+    let mesh = generate::hexahedra(46).unwrap();
+    let sphere = Shape::sphere([0.503, 0.498, 0.501], 20.0 / 46.0).unwrap();
+    assert_below!(errors(&mesh, &sphere, hf(None)).interior.curvature_max, 2.3e-3);
+}
+
+/// Against Han's (3) to (5), summed here.
+#[test]
+fn the_centred_form_is_hans_and_falls_back_on_pv_at_its_radius() {
+    const N: usize = 24;
+    let mesh = generate::hexahedra(N).unwrap();
+    let alpha = Shape::sphere([0.51, 0.5, 0.48], 0.3).unwrap().fractions(&mesh);
+    let options = hf(None).with_centred(true).with_column_height(7).with_radius(3.5);
+    let found = estimate(&mesh, &alpha, options).unwrap();
+    let pv = with_normals(Method::Pv, Normals::Lvira).with_radius(3.5);
+    let pv = estimate(&mesh, &alpha, pv).unwrap();
+    for &cell in found.interface_cells() {
+        let normal = pv.normal()[cell].map(f64::abs);
+        let axis = (0..3).max_by(|&a, &b| normal[a].total_cmp(&normal[b])).unwrap();
+        let [up, x, y] = [0, 1, 2].map(|k| N.pow((axis as u32 + k) % 3));
+        let heights = [0, 1, 2].map(|i| {
+            [0, 1, 2].map(|j| {
+                let column = [0, 1, 2, 3, 4, 5, 6]
+                    .map(|k| alpha[cell + i * x + j * y + k * up - x - y - 3 * up]);
+                let is_whole =
+                    column.iter().any(|&a| a <= 1e-6) && column.iter().any(|&a| a >= 1.0 - 1e-6);
+                if is_whole { column.iter().sum() } else { f64::NAN }
+            })
+        });
+        let [[a, b, c], [d, e, f], [g, h, i]] = heights;
+        let (hx, hy, hxy) = (0.5 * (h - b), 0.5 * (f - d), 0.25 * (a + i - c - g));
+        let bend = (h + b - 2.0 * e) * (1.0 + hy * hy) + (f + d - 2.0 * e) * (1.0 + hx * hx)
+            - 2.0 * hxy * hx * hy;
+        let plain = -(N as f64) * bend / (1.0 + hx * hx + hy * hy).powf(1.5);
+        let (status, expected) = match plain.is_nan() {
+            true => (Status::Fallback, pv.curvature()[cell]),
+            false => (Status::Resolved, plain),
+        };
+        assert_eq!(found.status()[cell], status, "cell {cell}");
+        assert_below!((found.curvature()[cell] / expected - 1.0).abs(), 2e-6, "{status:?}");
+    }
+    assert!(found.summary().fallback > 100 && found.summary().resolved > 100);
 }
 
 #[test]

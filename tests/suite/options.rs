@@ -31,7 +31,7 @@ fn the_header_and_python_list_every_row() {
 fn text_and_builders_set_the_same_fields() {
     let text = "method=pv normals=lvira degree=3 radius=inf stencil=7 order=4 column_height=9 \
                 weights=net.txt tolerance=1e-3 warm_start=1 periodic=x periodic=Z axisymmetric=y \
-                stabilise=0 symmetry=xmin symmetry=lid contact_angle=a=b=60 contact_angle=ymin=90";
+                centred=1 stabilise=0 symmetry=xmin symmetry=lid contact_angle=a=b=60 contact_angle=ymin=90";
     let built = Options::default()
         .with_method(Method::Pv)
         .with_normals(Normals::Lvira)
@@ -40,6 +40,7 @@ fn text_and_builders_set_the_same_fields() {
         .with_stencil(7)
         .with_order(4)
         .with_column_height(9)
+        .with_centred(true)
         .with_weights("net.txt")
         .with_tolerance(1e-3)
         .with_warm_start(true)

@@ -1,5 +1,6 @@
 //! Advection and curvature flow, against closed forms.
 
+mod split;
 mod unsplit;
 
 use std::f64::consts::{PI, TAU};

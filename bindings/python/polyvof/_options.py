@@ -31,6 +31,8 @@ class Options(TypedDict, total=False):
     """The degree of Evrard's height functions, 2 to 10."""
     column_height: int | None
     """Of ``hf``, in cells."""
+    centred: bool | None
+    """Whether ``hf`` keeps to the form of Han et al.: one axis, centred columns, and otherwise ``pv``."""
     weights: str | os.PathLike[str] | None
     """A file with the network of ``neural``. By default the one built in."""
     tolerance: float

@@ -127,7 +127,11 @@ pub struct Estimation(ArgMatches);
 
 impl Estimation {
     pub fn options(&self) -> Result<Options, BadUsage> {
-        let mut options = Options::default();
+        self.options_from(Options::default())
+    }
+
+    /// The same with other defaults.
+    pub fn options_from(&self, mut options: Options) -> Result<Options, BadUsage> {
         for row in Options::TABLE {
             for text in self.0.get_many::<OsString>(row.name).into_iter().flatten() {
                 row.set(&mut options, text)?;

@@ -1,7 +1,8 @@
 //! `polyvof evolve`.
 
+mod drive;
 mod returning;
-mod scheme;
+
 mod velocity;
 
 use std::path::PathBuf;
@@ -10,8 +11,8 @@ use clap::Args;
 use polyvof::io::{Array, Dataset, Ranks};
 use polyvof::mesh::generate::MeshKind;
 use polyvof::study::benchmarks::{Benchmark, Problem};
-use polyvof::transport::{Delta, Evolution, Flow, Motion, SteadyAdvection};
-use polyvof::{Error, Estimator};
+use polyvof::transport::{Delta, Evolution, Flow, Motion, Scheme, SteadyAdvection};
+use polyvof::{Error, Estimator, Method};
 use serde::Serialize;
 
 use crate::Outcome;
@@ -20,7 +21,7 @@ use crate::console::{self, number, stage};
 use crate::memory;
 use crate::outputs::Outputs;
 use crate::summary::Spread;
-use scheme::{Mover, Scheme};
+use drive::{Drive, Mover};
 use velocity::GivenVelocity;
 
 /// Move the interface by its curvature, a normal speed or a velocity
@@ -30,8 +31,11 @@ pub struct Arguments {
     #[command(flatten)]
     input: Option<Input>,
     /// What moves the interface [default: curvature]
-    #[arg(long, value_parser = choice::<Scheme>(&scheme::DESCRIBED))]
-    flow: Option<Scheme>,
+    #[arg(long, value_parser = choice::<Drive>(&drive::DESCRIBED))]
+    flow: Option<Drive>,
+    /// How the fractions follow it [default: surface]
+    #[arg(long, value_parser = choice::<Scheme>(Scheme::DESCRIBED))]
+    scheme: Option<Scheme>,
     /// How long the interface moves
     #[arg(long, value_name = "T", value_parser = duration, required_unless_present = "case")]
     until: Option<f64>,
@@ -50,7 +54,7 @@ pub struct Arguments {
     /// Add a background velocity: three numbers, or the name of a point or a cell array
     #[arg(long, value_name = "U,V,W|NAME", allow_hyphen_values = true)]
     velocity: Option<String>,
-    /// The delta function of the constrained flow [default: geometric]
+    /// The delta function of the constrained flow [default: geometric, or in the paper's schemes parabolic]
     #[arg(long, value_parser = choice::<Delta>(Delta::DESCRIBED))]
     delta: Option<Delta>,
     /// The longest time step [default: a stable one]
@@ -133,19 +137,27 @@ struct History<'a> {
     #[serde(flatten)]
     last: &'a Snapshot,
     volume_change: f64,
+    /// The same before the corrections, where there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    volume_drift: Option<f64>,
+    /// Perimeter² / (4π area) at the end of the case star.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    circularity: Option<f64>,
     #[serde(flatten)]
-    advection: Option<scheme::Totals>,
+    advection: Option<drive::Totals>,
     seconds: f64,
     frames: &'a [Snapshot],
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let Arguments { input, case, until, output, surface, speed, velocity, .. } = arguments;
-    let mut options = arguments.estimation.options()?;
-    let scheme = Scheme::of(arguments)?;
-    let duration = |case: Benchmark| match scheme {
-        Scheme::Advect => case.unsplit_duration(),
-        Scheme::Front(_) => case.duration(),
+    let scheme = arguments.scheme.unwrap_or(Scheme::Surface);
+    let method = if scheme == Scheme::Surface { Method::Auto } else { Method::Hf };
+    let mut options = arguments.estimation.options_from(method.into())?;
+    let drive = Drive::of(arguments)?;
+    let duration = |case: Benchmark| match drive {
+        Drive::Advect => case.unsplit_duration(),
+        Drive::Front(_) => case.duration(),
     };
     let until = until.or(case.map(duration)).unwrap_or_default();
     let time = |frame| until * f64::from(frame) / f64::from(arguments.frames);
@@ -154,10 +166,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
         outputs: Outputs::new(output.as_deref(), surface.as_deref(), &Ranks::default())?,
         field: "alpha".into(),
     };
-    let flow = if let Scheme::Front(flow) = scheme { flow } else { Flow::Prescribed };
+    let flow = if let Drive::Front(flow) = drive { flow } else { Flow::Prescribed };
     let Problem { dataset, alpha, mut motion, mut exact } = match (*case, input) {
         (Some(case), _) if case.is_advected() => {
-            return returning::run((case, scheme), arguments, &options, frames);
+            return returning::run((case, drive), arguments, &options, frames);
         }
         (Some(_), _) if arguments.cells.len() > 1 => return misuse("this case takes one --cells"),
         (Some(case), _) => case.problem(arguments.cells.first().copied(), flow, &mut options)?,
@@ -175,7 +187,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if let Some(speed) = *speed {
         (motion, exact) = (motion.with_speed(move |_, _, _| speed), None);
     }
-    motion = motion.with_delta(arguments.delta.unwrap_or(Delta::Geometric));
+    motion = arguments.delta.into_iter().fold(motion.with_scheme(scheme), Motion::with_delta);
     motion = arguments.step.into_iter().fold(motion, Motion::with_step);
 
     let in_input = |error| match (input, error) {
@@ -184,8 +196,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
     };
     let run = stage("evolving", |progress| {
         let mesh = dataset.mesh();
-        let mut mover = match (scheme, velocity) {
-            (Scheme::Advect, Some(velocity)) => {
+        let mut mover = match (drive, velocity) {
+            (Drive::Advect, Some(velocity)) => {
                 let advection = SteadyAdvection::new(mesh, alpha, options, velocity.steady())?;
                 Mover::advecting(advection.with_step(arguments.step.unwrap_or(f64::INFINITY))?)
             }
@@ -197,12 +209,22 @@ pub fn run(arguments: &Arguments) -> Outcome {
             }
         };
         let snapshots = evolve(&mut mover, &dataset, exact.as_deref(), frames, progress)?;
-        Ok((snapshots, mover.totals()))
+        let circularity = case.and_then(|case| case.circularity(mover.state().0.last()));
+        Ok((snapshots, mover.totals(), mover.drift(), circularity))
     });
-    let ((frames, advection), seconds) = run.map_err(in_input)?;
+    let ((frames, advection, drift, circularity), seconds) = run.map_err(in_input)?;
     let (first, last) = (frames[0].fluid_volume, &frames[frames.len() - 1]);
     let volume_change = if first > 0.0 { (last.fluid_volume - first) / first } else { 0.0 };
-    let history = History { last, volume_change, advection, seconds, frames: &frames };
+    let volume_drift = drift.filter(|_| (flow, scheme) == (Flow::Constrained, Scheme::Surface));
+    let history = History {
+        last,
+        volume_change,
+        volume_drift,
+        circularity,
+        advection,
+        seconds,
+        frames: &frames,
+    };
     console::warn(&advection.map_or_else(Vec::new, |totals| totals.warnings()));
     if arguments.json {
         console::print_json(&history)
@@ -271,7 +293,11 @@ fn print(history: &History) -> Outcome {
     };
     console::print_table(head, history.frames.iter().map(row))?;
     let mut rows = vec![("relative change of volume", number(history.volume_change))];
-    rows.extend(history.advection.iter().flat_map(scheme::Totals::rows));
+    rows.extend(history.volume_drift.map(|drift| ("the same before correction", number(drift))));
+    rows.extend(
+        history.circularity.map(|circularity| ("circularity", format!("{circularity:.5}"))),
+    );
+    rows.extend(history.advection.iter().flat_map(drive::Totals::rows));
     rows.push(("seconds", format!("{:.3}", history.seconds)));
     console::print_rows(&rows)
 }

@@ -64,6 +64,6 @@ pub(crate) fn run(
         })
     };
     interface.cells.par_iter().with_min_len(128).map(sample).collect_into_vec(samples);
-    pv::fall_back(interface, samples);
+    pv::fall_back(interface, None, false, samples);
     Ok(1)
 }

@@ -45,9 +45,10 @@ impl OptionRow {
         if let Some(value) = refused.iter().find_map(|refused| refused(options)) {
             return Err(self.out_of_range(&value));
         }
-        // The normals of height functions take the options of that method.
+        // The normals of height functions take the options that are that method's alone.
         let is_used = |&method: &Method| {
-            method == options.method || (method, options.normals) == (Method::Hf, Some(Normals::Hf))
+            method == options.method
+                || (methods == [Method::Hf] && options.normals == Some(Normals::Hf))
         };
         if methods.is_empty() || !(self.is_set)(options) || methods.iter().any(is_used) {
             return Ok(());

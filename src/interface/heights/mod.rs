@@ -16,6 +16,7 @@ use super::AlphaField;
 use crate::geometry::{Frame, Paraboloid, Vec3};
 use crate::mesh::{Grid, Mesh};
 use columns::{Column, Columns, Line};
+use weights::blended;
 
 /// A slope above which another axis is worth trying.
 const TOO_STEEP: f64 = 1.1;
@@ -27,6 +28,8 @@ pub(crate) struct Rule {
     pub order: Option<usize>,
     /// Han's N_H: a column lies within this many cells, centred on the target cell.
     pub column_height: Option<usize>,
+    /// The papers' plain form: the centred stencil along the normal's largest component, or nothing.
+    pub centred: bool,
     /// How far from 0 or 1 the cells at a column's ends may be.
     pub tolerance: f64,
 }
@@ -63,7 +66,7 @@ impl<'a> Heights<'a> {
 
     /// The interface above the middle of a cell's column, to second degree, with the fluid below.
     /// The axes are tried in the order of the components of `normal`, or else of −∇α: first with the
-    /// centred stencil, then with any. `block` is a buffer.
+    /// centred stencil, then with any, unless the rule is [`Rule::centred`]. `block` is a buffer.
     pub fn surface(
         &self,
         cell: usize,
@@ -72,6 +75,10 @@ impl<'a> Heights<'a> {
     ) -> Option<Paraboloid> {
         let index = self.grid.index_of(cell);
         let normal = normal.unwrap_or_else(|| self.descent(cell, index));
+        if self.rule.centred {
+            let axis = Some(normal.iamax()).filter(|&axis| self.planar != Some(axis))?;
+            return self.along(index, axis, normal, true, block);
+        }
         let mut axes = [0, 1, 2];
         axes.sort_unstable_by(|&a, &b| normal[b].abs().total_cmp(&normal[a].abs()));
         [true, false].into_iter().find_map(|centred| {
@@ -157,14 +164,14 @@ impl<'a> Heights<'a> {
                     [usize::from(leans[side])]
                 .get_or_init(|| Box::new(block.weights(&columns, side))),
             });
-            self.derivatives(weights, block)
+            self.derivatives(weights, block, &columns)
         } else {
             let first = usize::from(across[1].abs() > across[0].abs());
             [(first, true), (first, false), (1 - first, false)]
                 .into_iter()
                 .find_map(|plan| block.grow(&columns, counts, leans, plan))?;
             let weights = [0, 1].map(|side| block.weights(&columns, side));
-            let derivatives = self.derivatives(weights.each_ref(), block);
+            let derivatives = self.derivatives(weights.each_ref(), block, &columns);
             let widths = (0..2)
                 .filter(|&side| counts[side] > 1)
                 .map(|side| self.grid.width(columns.axes[side], columns.index[side]));
@@ -186,12 +193,22 @@ impl<'a> Heights<'a> {
     }
 
     #[inline]
-    fn derivatives(&self, weights: [&Weights; 2], block: &ColumnBlock) -> Derivatives {
+    fn derivatives(
+        &self,
+        weights: [&Weights; 2],
+        block: &ColumnBlock,
+        columns: &Columns,
+    ) -> Derivatives {
         // Relative to the target's own height, so that a level interface gives exact zeros.
         let own = block.columns[0][0].height;
         let height = |i: usize, j: usize| block.columns[j][i].height - own;
         let mut derivatives = match (self.rule.order, block.counts) {
-            (None, [3, 3]) => classical(weights, height),
+            (None, [3, 3]) if self.rule.centred => classical(weights, height),
+            (None, [3, 3]) => {
+                let widths =
+                    [0, 1].map(|side| self.grid.width(columns.axes[side], columns.index[side]));
+                blended(weights, widths, height)
+            }
             _ => tensor_product(weights, block.counts, height),
         };
         derivatives[0] += own;

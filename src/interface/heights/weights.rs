@@ -93,6 +93,24 @@ pub(crate) fn classical(
     [along_x + along_y - height(0, 0), fx, fy, fxx, fxy, fyy]
 }
 
+/// [`classical`], with the outer rows of heights blended into the second derivatives:
+/// f_xx + c Δy² f_xxyy and f_yy + c Δx² f_xxyy, for the `widths` Δx and Δy.
+///
+/// Where both slopes are near 1, the central difference for f_xy errs by far more than those for f_xx
+/// and f_yy: on a sphere the curvature is off by 5 (h/R)² at slopes of 1 and by 15 at 1.2, against 0.4
+/// elsewhere. c = 0.11 |f_x f_y| cancels that. Its limit of 1/7 is the constant filter of Basilisk.
+#[inline]
+pub(super) fn blended(
+    [x, y]: [&Weights; 2],
+    widths: [f64; 2],
+    height: impl Fn(usize, usize) -> f64,
+) -> Derivatives {
+    let [f, fx, fy, fxx, fxy, fyy] = classical([x, y], &height);
+    let [.., fxxyy] = y.apply((0..3).map(|j| x.apply((0..3).map(|i| height(i, j)))[2]));
+    let blend = (0.11 * (fx * fy).abs()).min(1.0 / 7.0) * fxxyy;
+    [f, fx, fy, fxx + blend * widths[1].powi(2), fxy, fyy + blend * widths[0].powi(2)]
+}
+
 /// P₀, P₁ and so on at `x`, each with its first two derivatives.
 fn legendre(x: f64) -> impl Iterator<Item = [f64; 3]> {
     (0..).scan(([0.0; 3], [1.0, 0.0, 0.0]), move |(before, now), n: i32| {

@@ -51,6 +51,18 @@ impl Benchmark {
         cells: u16,
         times: &[f64],
         options: &Options,
+        write: Option<WriteFrame>,
+        progress: &dyn Fn(f64),
+    ) -> Result<ReturnError> {
+        self.sweep((cells, false), times, options, write, progress)
+    }
+
+    /// The same, or if it is `published` with the paper's normals, order of sweeps and step.
+    pub fn sweep(
+        self,
+        (cells, published): (u16, bool),
+        times: &[f64],
+        options: &Options,
         mut write: Option<WriteFrame>,
         progress: &dyn Fn(f64),
     ) -> Result<ReturnError> {
@@ -63,7 +75,14 @@ impl Benchmark {
         let velocity = [0, 1, 2].map(|axis| face_velocities(self, cells.into(), start.len(), axis));
         let velocity = velocity.each_ref().map(Vec::as_slice);
         let clock = |time: f64| self.clock(time, period);
-        let stable = advection.stable_step(velocity)?;
+        let mut stable = advection.stable_step(velocity)?;
+        if published {
+            advection = advection.variational();
+            // The paper gives no step for its 3D case. The margin keeps rounding from adding one.
+            if setting.depth == 0 {
+                stable = (0.032 + 1e-12) / f64::from(cells);
+            }
+        }
 
         let (mut alpha, mut steps, mut now) = (start.clone(), 0, 0.0);
         for &time in times {

@@ -10,11 +10,12 @@ use std::f64::consts::TAU;
 pub use advection::{ReturnError, WriteFrame};
 pub use unsplit::UnsplitRun;
 
+use crate::geometry::Vec3;
 use crate::io::Dataset;
 use crate::named::named;
 use crate::shape::Shape;
 use crate::transport::{Flow, Motion};
-use crate::{Error, Mesh, Options, Result};
+use crate::{Error, Estimate, Mesh, Options, Result};
 use collapse::Collapse;
 
 named! {
@@ -102,7 +103,7 @@ impl Benchmark {
             Self::Dumbbell => ("dumbbell:50,50,50,10,5,20", 100.0, 1, 100, 16.0),
             Self::ThreeSpheroids => ("three-spheroids:50,50,50,100", 100.0, 1, 100, 60.0),
             Self::Ellipsoid => ("ellipsoid:0.5,0.5,0.5,0.35,0.15625,0.15625", 1.0, 1, 50, 0.1),
-            Self::Superellipsoid => ("superellipsoid", 1.0, 1, 50, 0.03),
+            Self::Superellipsoid => ("superellipsoid", 1.0, 1, 50, 0.1),
             Self::Octahedron => ("octahedron", 1.0, 1, 50, 0.03),
             Self::Helix => ("sphere:0.5,0.75,0.25,0.1", 1.0, 2, 50, 0.025),
             Self::Shear => ("sphere:0.5,0.75,0.25,0.15", 1.0, 2, 64, 3.0),
@@ -142,6 +143,21 @@ impl Benchmark {
             }
             _ => Flow::Prescribed,
         }
+    }
+
+    /// The paper's (45) for the star: perimeter² / (4π area), of the polygon through the points of
+    /// the interface in the order of their angles. It is 1 for a circle, and more for any other curve.
+    pub fn circularity(self, estimate: &Estimate) -> Option<f64> {
+        let cells = Some(estimate.interface_cells()).filter(|_| self == Self::Star)?;
+        let middle = 0.5 * self.setting().side;
+        let arm =
+            |&cell: &usize| Vec3::from(estimate.interface_point()[cell]).xy().add_scalar(-middle);
+        let mut arms = Vec::from_iter(cells.iter().map(arm));
+        arms.sort_by(|a, b| a.y.atan2(a.x).total_cmp(&b.y.atan2(b.x)));
+        let sides = || arms.iter().zip(arms.iter().cycle().skip(1));
+        let perimeter: f64 = sides().map(|(a, b)| (a - b).norm()).sum();
+        let twice_area: f64 = sides().map(|(a, b)| a.perp(b)).sum();
+        (twice_area > 0.0).then(|| perimeter * perimeter / (TAU * twice_area))
     }
 
     /// The case under this flow, with `cells` to a side. It sets any borders in `options`.

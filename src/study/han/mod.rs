@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use super::Report;
 use super::measure::{best_seconds, observed_order};
-use super::report::{Entry, Plot, Table};
+use super::report::{Chart, Entry, Plot, Table};
 use crate::mesh::generate;
 use crate::{Method, Normals, Result};
-use trials::{BINS, Bin, Case, NOISES, Trials};
+use trials::{BINS, Bin, Case, DECADES, NOISES, Trials};
 
 const METHODS: [Method; 5] = [Method::Hf, Method::Pc, Method::Pv, Method::Vf, Method::Refined];
 const FITS: [Method; 3] = [Method::Pc, Method::Pv, Method::Vf];
@@ -37,6 +37,7 @@ pub(super) fn run(quick: bool, progress: &(dyn Fn(f64) + Sync)) -> Result<Report
         }
         Ok(())
     })?;
+    (0..3 * meshes[0].1).for_each(|_| meshes[0].2.add_curved_paraboloid());
 
     let mut report = Report::new("Han et al.: curvature of random paraboloids");
     report.paragraph(
@@ -47,6 +48,7 @@ pub(super) fn run(quick: bool, progress: &(dyn Fn(f64) + Sync)) -> Result<Report
     report.glossary(&METHODS, &[Normals::Lvira]);
     report.heading("The paper's claims");
     report.table("claims", claims(&meshes[0].2));
+    report.chart("hf-failures", failures(&meshes[0].2));
     for (name, count, trials) in &meshes {
         report.heading(format!("On {name}: {count} paraboloids"));
         report.table(format!("{name}-summary"), summary(trials));
@@ -117,6 +119,16 @@ fn add_plots(report: &mut Report, mesh: &str, trials: &Trials) {
         plot.series(name, bins[..4].iter().map(|bin| [bin.cost(), bin.l2()]));
     }
     report.plot(format!("{mesh}-cost"), plot);
+}
+
+/// The histogram of the paper's figure 1.
+fn failures(grid: &Trials) -> Chart {
+    let bins = grid.bins(Method::Hf, 0.0, 3);
+    let edge = |bin: usize| 0.1f64.powf(bin as f64 * DECADES / BINS as f64);
+    let share = |bin: &Bin| 100.0 * bin.failed as f64 / (bin.failed + bin.count).max(1) as f64;
+    let bars = (0..FINE.end).rev().map(|bin| (edge(bin + 1), share(&bins[bin])));
+    let labels = ["C h", "% of paraboloids"];
+    Chart::bars("Where HF fails", labels, bars.chain([(edge(0), 0.0)])).logarithmic()
 }
 
 fn summary(trials: &Trials) -> Table {
@@ -202,7 +214,9 @@ fn claims(grid: &Trials) -> Table {
     let floor = format!("{:.0e} at {:.0e}", best.l2(), best.curvedness());
     claim("HF: least error, and its Ch", "1e-10 at 1e-5", floor);
     let shares = grid.hf_failures.map(|[failures, all]| 100.0 * failures as f64 / all as f64);
-    claim("HF: % failed at Ch above 0.1, to 0.01, below", "51, 0.066, 0", list(&shares, 2));
+    claim("HF: % failed at Ch from 1 to 0.1, to 0.01, below", "51, 0.066, 0", list(&shares, 2));
+    let counts = grid.hf_failures.map(|[failures, all]| format!("{failures} of {all}"));
+    claim("HF: the counts behind those", "-", counts.join(", "));
     claim("k = 0.01: order below of HF, PC, PV, VF", "0, 0, 0, 0", each(weak, FINE));
     claim("k = 0.1: order above of the same", "0, 0, 0, 0", each(strong, COARSE));
     let gains = list(&FITS.map(|method| over((method, 3), (Hf, 3), Bin::l2)), 2);

@@ -10,7 +10,7 @@ use crate::curvature::polygon_fit::{Polygon, PolygonFitter, Window};
 use crate::curvature::{Sample, hf, pc, pv, vf};
 use crate::geometry::{Frame, Paraboloid, Polyhedron, Vec3};
 use crate::interface::heights::{ColumnBlock, Heights, Rule};
-use crate::interface::{Interface, scan};
+use crate::interface::{AlphaField, Interface, InterfaceCell, scan};
 use crate::normal::{lvira::Lvira, youngs};
 use crate::shape::{Shape, SurfacePoint};
 use crate::study::measure::{curvedness, perturb_by};
@@ -18,7 +18,7 @@ use crate::{Estimator, Mesh, Method, Options, Result, Status};
 
 /// The bins of curvedness times h are evenly spaced in its logarithm, from 1 down to 1e-9.
 pub(super) const BINS: usize = 11;
-const DECADES: f64 = 9.0;
+pub(super) const DECADES: f64 = 9.0;
 /// The paper's k.
 pub(super) const NOISES: [f64; 3] = [0.0, 0.01, 0.1];
 /// With the default of 1e-6, a column of heights could lose more than the whole curvature.
@@ -72,7 +72,7 @@ pub(super) struct Trials {
     mesh: Mesh,
     /// Each case's bins, the most curved first.
     pub results: Vec<(Case, [Bin; BINS])>,
-    /// On exact fractions with Ch above 0.1, above 0.01 and below: HF's failures and its attempts.
+    /// On exact fractions with Ch from 1 to 0.1, to 0.01 and below: HF's failures and its attempts.
     pub hf_failures: [[usize; 2]; 3],
     /// The cells about the middle of the mesh, which take turns as the target.
     targets: Vec<usize>,
@@ -91,18 +91,41 @@ impl Trials {
         Ok(Self { mesh, results, hf_failures, targets, refined, random: Pcg64::seed_from_u64(1) })
     }
 
-    /// Adds one paraboloid that cuts its target, at every level of noise.
-    pub fn add_paraboloid(&mut self) -> Result<()> {
+    /// A target, a paraboloid with β = 2⁻ᵖ for p up to `octaves` that cuts it, and the fractions.
+    fn draw_cutting(&mut self, octaves: f64) -> (usize, Paraboloid, Vec<f64>) {
         let mut cell = Polyhedron::default();
-        let (target, surface) = loop {
+        loop {
             let target = self.targets[self.random.random_range(0..self.targets.len())];
             self.mesh.load(target, &mut cell);
-            let surface = self.draw(cell.origin);
-            if (Shape::paraboloid(surface).fraction(&cell) - 0.5).abs() < 0.5 - TOLERANCE {
-                break (target, surface);
+            let surface = self.draw(cell.origin, octaves);
+            let shape = Shape::paraboloid(surface);
+            if (shape.fraction(&cell) - 0.5).abs() < 0.5 - TOLERANCE {
+                return (target, surface, shape.fractions(&self.mesh));
             }
-        };
-        let exact = Shape::paraboloid(surface).fractions(&self.mesh);
+        }
+    }
+
+    /// Tries only HF, on one paraboloid of those that can have Ch above 0.01. Its failures there are
+    /// too rare to be counted on the others alone.
+    pub fn add_curved_paraboloid(&mut self) {
+        // Ch is at most 5β.
+        let (target, surface, fractions) = self.draw_cutting(9.0);
+        let (mesh, alpha) = (self.mesh.clone(), AlphaField(&fractions));
+        let (mut cells, mut slots) = (Vec::new(), vec![0; fractions.len()]);
+        cells.extend(alpha.interface_cell(target, TOLERANCE));
+        youngs::reconstruct(&mesh, alpha, &mut cells);
+        let interface = Interface::new(&mesh, alpha, &mut cells, &mut slots);
+        let Some(cell) = interface.cells.first() else { return };
+        let cell = Lvira::default().placed(&interface, cell);
+        let truth = projected(&surface, cell.centroid, cell.normal);
+        if let Some(truth) = truth.filter(|truth| curvedness(truth) * mesh.spacing() > 0.01) {
+            count(&mut self.hf_failures, &truth, mesh.spacing(), heights(&mesh, alpha, &cell).0);
+        }
+    }
+
+    /// Adds one paraboloid that cuts its target, at every level of noise.
+    pub fn add_paraboloid(&mut self) -> Result<()> {
+        let (target, surface, exact) = self.draw_cutting(28.0);
         let Some(truth) = self.measure(&surface, target, &exact, 0.0)? else { return Ok(()) };
         for &noise in &NOISES[1..] {
             let amplitude = noise * curvedness(&truth) * self.mesh.spacing();
@@ -114,7 +137,7 @@ impl Trials {
     }
 
     /// The paper's (20) and (21), in a frame turned at random.
-    fn draw(&mut self, origin: Vec3) -> Paraboloid {
+    fn draw(&mut self, origin: Vec3, octaves: f64) -> Paraboloid {
         let (h, root) = (self.mesh.spacing(), 3f64.sqrt());
         let mut within = |limit: f64| self.random.random_range(-limit..limit);
         let (z, [azimuth, twist]) = (within(1.0), [(); 2].map(|()| within(std::f64::consts::PI)));
@@ -123,7 +146,7 @@ impl Trials {
             Frame::new(origin, Vec3::new(ring * azimuth.cos(), ring * azimuth.sin(), z));
         frame.x = frame.x * twist.cos() + frame.y * twist.sin();
         frame.y = frame.z.cross(&frame.x);
-        let beta = (within(14.0) - 14.0).exp2();
+        let beta = (within(0.5 * octaves) - 0.5 * octaves).exp2();
         let [b, c, d, f] = [root, root, 2.5, 2.5].map(|limit| beta * within(limit));
         Paraboloid { frame, coefficients: [within(0.5 * root) * h, b, c, d / h, 0.0, f / h] }
     }
@@ -139,7 +162,7 @@ impl Trials {
         let mesh = self.mesh.clone();
         let (mut cells, mut slots) = (Vec::new(), vec![0; fractions.len()]);
         scan(&mesh, fractions, TOLERANCE, &mut cells)?;
-        let alpha = crate::interface::AlphaField(fractions);
+        let alpha = AlphaField(fractions);
         youngs::reconstruct(&mesh, alpha, &mut cells);
         let interface = Interface::new(&mesh, alpha, &mut cells, &mut slots);
         let Some(index) = interface.position_of(target) else { return Ok(None) };
@@ -159,11 +182,9 @@ impl Trials {
         let outcome = |sample: Sample| (sample.curvature, sample.status);
 
         if mesh.is_rectilinear() {
-            let (sample, seconds) = heights(&interface, target, cell.normal);
+            let (sample, seconds) = heights(&mesh, alpha, &cell);
             if noise == 0.0 {
-                let decade = -(curvedness(&truth) * mesh.spacing()).log10();
-                let [failures, attempts] = &mut self.hf_failures[(decade as usize).min(2)];
-                (*failures, *attempts) = (*failures + usize::from(sample.is_none()), *attempts + 1);
+                count(&mut self.hf_failures, &truth, mesh.spacing(), sample);
             }
             record(Method::Hf, None, &truth, sample.map(outcome), seconds);
         } else {
@@ -187,6 +208,15 @@ impl Trials {
             }
         }
         Ok(Some(truth))
+    }
+}
+
+/// Counts an attempt of HF, unless Ch is above 1 and so beyond the paper's bins.
+fn count(failures: &mut [[usize; 2]; 3], truth: &SurfacePoint, h: f64, found: Option<Sample>) {
+    let decade = -(curvedness(truth) * h).log10();
+    if decade >= 0.0 {
+        let [failed, attempts] = &mut failures[(decade as usize).min(2)];
+        (*failed, *attempts) = (*failed + usize::from(found.is_none()), *attempts + 1);
     }
 }
 
@@ -224,24 +254,14 @@ fn add(
 }
 
 /// The paper's HF, which fails unless the nine columns along the normal's largest component each
-/// run from a full cell to an empty one. The library's would go on to other columns.
-fn heights(interface: &Interface, target: usize, normal: Vec3) -> (Option<Sample>, f64) {
-    let rule = Rule { order: None, column_height: Some(COLUMN_HEIGHT), tolerance: TOLERANCE };
-    let (heights, mut block) =
-        (Heights::new(interface.mesh, interface.alpha, rule), ColumnBlock::default());
-    let (surface, seconds) = timed(|| {
-        heights.surface(target, Some(normal), &mut block).map(|s| (s.frame, hf::sample(&s)))
-    });
-
-    let axis = normal.iamax();
-    let [up, first, second] = [0, 1, 2].map(|k| COLUMN_HEIGHT.pow((axis as u32 + k) % 3));
-    let corner = target - first - second - COLUMN_HEIGHT / 2 * up;
-    let closed = (0..9).all(|column| {
-        let foot = corner + column % 3 * first + column / 3 * second;
-        let alpha = || (0..COLUMN_HEIGHT).map(|k| interface.alpha.at(foot + k * up));
-        alpha().any(|alpha| alpha <= TOLERANCE) && alpha().any(|alpha| alpha >= 1.0 - TOLERANCE)
-    });
-    (surface.filter(|(frame, _)| closed && frame.z[axis] != 0.0).map(|found| found.1), seconds)
+/// run from a full cell to an empty one.
+fn heights(mesh: &Mesh, alpha: AlphaField, cell: &InterfaceCell) -> (Option<Sample>, f64) {
+    let column_height = Some(COLUMN_HEIGHT);
+    let rule = Rule { order: None, column_height, centred: true, tolerance: TOLERANCE };
+    let (heights, mut block) = (Heights::new(mesh, alpha, rule), ColumnBlock::default());
+    timed(|| {
+        heights.surface(cell.id, Some(cell.normal), &mut block).map(|found| hf::sample(&found))
+    })
 }
 
 /// The nearer point where a line meets the paraboloid.

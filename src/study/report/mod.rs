@@ -1,6 +1,5 @@
 //! The findings of a study: text, tables and plots.
 
-#[cfg(feature = "drops")]
 mod chart;
 #[cfg(feature = "drops")]
 mod drops;
@@ -10,6 +9,7 @@ mod table;
 use std::fmt;
 use std::path::Path;
 
+pub(crate) use chart::Chart;
 pub(crate) use plot::Plot;
 pub(crate) use table::{Entry, Table};
 
@@ -89,8 +89,7 @@ impl Report {
     }
 
     /// The same for a chart.
-    #[cfg(feature = "drops")]
-    fn chart(&mut self, name: &str, chart: chart::Chart) {
+    pub(crate) fn chart(&mut self, name: &str, chart: Chart) {
         self.contents.push(Content::Plot { name: name.into(), svg: chart.svg() });
     }
 

@@ -5,20 +5,20 @@ use polyvof::mesh::generate::MeshKind;
 use polyvof::study::benchmarks::{Benchmark, ReturnError, WriteFrame};
 use serde_json::json;
 
-use super::scheme::Scheme;
+use super::drive::Drive;
 use super::{Arguments, Frames, misuse, print_written};
 use crate::Outcome;
 use crate::console::{self, number, stage};
 
 /// Runs a case at each resolution. The finest writes the frames.
 pub fn run(
-    (case, scheme): (Benchmark, Scheme),
+    (case, drive): (Benchmark, Drive),
     arguments: &Arguments,
     options: &Options,
     mut frames: Frames,
 ) -> Outcome {
     let Arguments { flow, until, speed, velocity, step, cells, mesh, .. } = arguments;
-    if flow.is_some_and(|flow| flow != Scheme::Advect)
+    if flow.is_some_and(|flow| flow != Drive::Advect)
         || velocity.is_some()
         || until.or(*speed).or(*step).is_some()
     {
@@ -37,8 +37,9 @@ pub fn run(
             let write: WriteFrame =
                 &mut |time, mesh, alpha, by| frames.write(time, mesh, alpha, by);
             let write = writes.then_some(write);
-            if scheme != Scheme::Advect {
-                return case.advect(cells, &times, options, write, progress).map(|run| (run, None));
+            if drive != Drive::Advect {
+                let form = (cells, arguments.scheme.is_some());
+                return case.sweep(form, &times, options, write, progress).map(|run| (run, None));
             }
             let run = case.advect_unsplit(
                 (mesh.unwrap_or(MeshKind::Hex), cells),

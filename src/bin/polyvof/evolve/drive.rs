@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use polyvof::Estimator;
 use polyvof::study::benchmarks::Benchmark;
-use polyvof::transport::{Evolution, Flow, SteadyAdvection};
+use polyvof::transport::{Evolution, Flow, Scheme, SteadyAdvection};
 use serde::Serialize;
 
 use super::{Arguments, misuse};
@@ -24,12 +24,12 @@ pub static DESCRIBED: LazyLock<Vec<(&str, &str)>> =
     LazyLock::new(|| [Flow::DESCRIBED, &[ADVECT]].concat());
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Scheme {
+pub enum Drive {
     Front(Flow),
     Advect,
 }
 
-impl FromStr for Scheme {
+impl FromStr for Drive {
     type Err = polyvof::Error;
 
     fn from_str(text: &str) -> polyvof::Result<Self> {
@@ -37,20 +37,24 @@ impl FromStr for Scheme {
     }
 }
 
-impl Scheme {
-    /// The scheme that the arguments ask for, if they suit it.
+impl Drive {
+    /// The way that the arguments ask for, if they suit it.
     pub fn of(arguments: &Arguments) -> Outcome<Self> {
-        let Arguments { flow, case, mesh, speed, velocity, delta, .. } = arguments;
+        let Arguments { flow, case, mesh, speed, velocity, delta, scheme, .. } = arguments;
         let is_returning = case.is_some_and(Benchmark::is_advected);
-        let scheme = flow.unwrap_or(match case {
+        let drive = flow.unwrap_or(match case {
             Some(case) if case.is_unsplit_only() || (is_returning && mesh.is_some()) => {
                 Self::Advect
             }
             _ => Self::Front(case.map_or(Flow::Curvature, Benchmark::flow)),
         });
-        match scheme {
-            _ if delta.is_some() && scheme != Self::Front(Flow::Constrained) => {
+        match drive {
+            _ if delta.is_some() && drive != Self::Front(Flow::Constrained) => {
                 misuse("--delta applies to --flow constrained")
+            }
+            Self::Advect if scheme.is_some() => misuse("--flow advect takes no --scheme"),
+            _ if is_returning && scheme.is_some_and(|scheme| scheme != Scheme::Split) => {
+                misuse("this case takes no --scheme but split")
             }
             Self::Front(_) if mesh.is_some() => misuse("--mesh applies to --flow advect"),
             Self::Front(Flow::Prescribed)
@@ -64,12 +68,12 @@ impl Scheme {
             Self::Advect if case.is_none() && (velocity.is_none() || speed.is_some()) => {
                 misuse("--flow advect needs a --velocity, and takes no --speed")
             }
-            _ => Ok(scheme),
+            _ => Ok(drive),
         }
     }
 }
 
-/// A run of either scheme.
+/// A run of either kind.
 pub enum Mover {
     Front(Box<Evolution>),
     Advect(Box<SteadyAdvection>, Totals),
@@ -124,6 +128,10 @@ impl Mover {
             Self::Front(evolution) => evolution.volume(),
             Self::Advect(advection, _) => advection.volume(),
         }
+    }
+
+    pub fn drift(&self) -> Option<f64> {
+        if let Self::Front(evolution) = self { Some(evolution.drift()) } else { None }
     }
 
     pub fn totals(&self) -> Option<Totals> {
