@@ -18,6 +18,13 @@ pub type Choice = Option<(Options, bool)>;
 /// After each step, the time and the RMS and the greatest capillary number |u − u₀| μ/σ.
 pub type Currents = Vec<(f64, [f64; 2])>;
 
+/// A run of a drop that should stay a circle or a sphere.
+pub struct Stirring {
+    pub currents: Currents,
+    /// See [`Flow::fallbacks`].
+    pub fallbacks: f64,
+}
+
 fn curvature(grid: &Grid, choice: &Choice, exact: f64) -> Outcome<Curvature> {
     choice
         .clone()
@@ -32,7 +39,7 @@ pub fn stationary(
     laplace: f64,
     noise: f64,
     seed: u64,
-) -> Outcome<Currents> {
+) -> Outcome<Stirring> {
     let (diameter, viscosity, grid) = (0.4f64, 0.1, Grid::new(2, cells, 1.0));
     let density = laplace * viscosity * viscosity / diameter;
     let fluids = Fluids { density: [density; 2], viscosity: [viscosity; 2], tension: 1.0 };
@@ -46,14 +53,15 @@ pub fn stationary(
     let curvature = curvature(&grid, choice, 2.0 / diameter)?;
 
     let (unit, mut currents) = ((density * diameter.powi(3)).sqrt(), Vec::new());
-    Flow::new(grid, fluids, alpha, curvature)?.run(13.3 * unit, |time, flow| {
+    let mut flow = Flow::new(grid, fluids, alpha, curvature)?;
+    flow.run(13.3 * unit, |time, flow| {
         currents.push((time / unit, flow.speeds(0.0).map(|speed| speed * viscosity)));
     })?;
-    Ok(currents)
+    Ok(Stirring { currents, fallbacks: flow.fallbacks() })
 }
 
 /// A sphere of water that moves with the air along the box's diagonal, by `distance` diameters.
-pub fn translating(choice: &Choice, cells: usize, distance: f64) -> Outcome<Currents> {
+pub fn translating(choice: &Choice, cells: usize, distance: f64) -> Outcome<Stirring> {
     let (diameter, speed) = (1e-4, 0.5);
     let (grid, drift) = (Grid::new(3, cells, 2.5 * diameter), speed / 3f64.sqrt());
     let fluids =
@@ -69,7 +77,7 @@ pub fn translating(choice: &Choice, cells: usize, distance: f64) -> Outcome<Curr
         let capillary = flow.speeds(drift).map(|u| u * fluids.viscosity[0] / fluids.tension);
         currents.push((time / unit, capillary));
     })?;
-    Ok(currents)
+    Ok(Stirring { currents, fallbacks: flow.fallbacks() })
 }
 
 const LOBED_RADIUS: f64 = 0.15;

@@ -9,6 +9,7 @@ use polyvof::transport::{Advection, Advector, Fluxes};
 use polyvof::{Estimator, Options};
 
 use crate::grid::Grid;
+use crate::spectral::Spectral;
 use crate::{Outcome, pressure};
 
 /// Each pair is the drop's value, then that of the fluid around it.
@@ -62,6 +63,10 @@ pub struct Flow {
     curvature: Curvature,
     advection: Advection,
     pressure: Vec<f64>,
+    /// For a 2D flow of one density.
+    direct: Option<Spectral>,
+    /// Over all steps: the interface cells that were not resolved, and all of them.
+    counts: [usize; 2],
 }
 
 impl Flow {
@@ -72,7 +77,26 @@ impl Flow {
             Advection::new([&x[..], &y[..], &z[..]], [true, true, grid.dimension == 3])?;
         let pressure = grid.field(|_| 0.0);
         let velocity = vec![pressure.clone(); grid.dimension];
-        Ok(Self { grid, alpha, velocity, tolerance: 1e-10, fluids, curvature, advection, pressure })
+        let is_uniform = grid.dimension == 2 && fluids.density[0] == fluids.density[1];
+        let (direct, counts) =
+            (is_uniform.then(|| Spectral::new(&grid, fluids.density[0])), [0; 2]);
+        Ok(Self {
+            grid,
+            alpha,
+            velocity,
+            tolerance: 1e-10,
+            fluids,
+            curvature,
+            advection,
+            pressure,
+            direct,
+            counts,
+        })
+    }
+
+    /// The share of the curvatures so far that were fallbacks or unresolved.
+    pub fn fallbacks(&self) -> f64 {
+        self.counts[0] as f64 / self.counts[1].max(1) as f64
     }
 
     /// Advances by `duration`, and shows `watch` the time and the flow after each step.
@@ -110,6 +134,11 @@ impl Flow {
             self.advection.step(&mut self.alpha, [0, 1, 2].map(component), dt)?;
         }
         let [curvature, weight] = self.curvature.of(&self.grid, &self.alpha)?;
+        if let Curvature::Estimated(estimator, _) = &self.curvature {
+            let summary = estimator.last().summary();
+            self.counts[0] += summary.fallback + summary.unresolved;
+            self.counts[1] += summary.interface_cells;
+        }
 
         let (grid, alpha, density) = (&self.grid, &self.alpha, self.face_density());
         let Fluids { viscosity: [inner, outer], tension, .. } = self.fluids;
@@ -132,7 +161,13 @@ impl Flow {
 
         let lighter = self.fluids.density[0].min(self.fluids.density[1]);
         let energy = lighter * (self.tolerance * grid.h / dt).powi(2);
-        let q = pressure::solve(grid, &density, &velocity, energy)?;
+        let inflow = grid.field(|cell| {
+            velocity.iter().zip(&grid.above).map(|(u, above)| u[cell] - u[above[cell]]).sum()
+        });
+        let q = match &self.direct {
+            Some(direct) => direct.solve(inflow),
+            None => pressure::solve(grid, &density, &inflow, energy)?,
+        };
         for (cell, pressure) in self.pressure.iter_mut().enumerate() {
             *pressure += q[cell] * grid.h / dt;
             for (axis, u) in velocity.iter_mut().enumerate() {

@@ -5,13 +5,14 @@ mod cases;
 mod flow;
 mod grid;
 mod pressure;
+mod spectral;
 #[cfg(test)]
 mod tests;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use cases::{Choice, Currents};
+use cases::{Choice, Stirring};
 use clap::builder::RangedU64ValueParser;
 use clap::{Parser, ValueEnum};
 use polyvof::{Method, Options};
@@ -29,7 +30,8 @@ enum Case {
     Oscillating,
 }
 
-/// Runs a droplet, and prints a table with a row for each grid and a column for each method
+/// Runs a droplet, and prints a table with a row for each grid and a column for each method. In
+/// brackets is the share of the estimates that were fallbacks or unresolved
 #[derive(Parser)]
 struct Arguments {
     case: Case,
@@ -37,7 +39,8 @@ struct Arguments {
     #[arg(long, value_delimiter = ',', default_value = "16",
           value_parser = RangedU64ValueParser::<usize>::new().range(8..=1024))]
     cells: Vec<usize>,
-    /// Curvature methods, each perhaps with a radius as in pv:3.5, or exact. With +advect, as in
+    /// Curvature methods, each perhaps with a radius as in pv:3.5, or exact. hf is Han's, and its radius
+    /// is that of its fallback. With +advect, as in
     /// auto+advect, the method's surfaces move the fluid too
     #[arg(long, value_delimiter = ',', default_value = "hf,pc,pv,auto")]
     methods: Vec<String>,
@@ -77,8 +80,9 @@ fn choice(label: &str) -> Outcome<Choice> {
     let (name, radius) = label.split_once(':').map_or((label, None), |(a, b)| (a, Some(b)));
     let mut options = Options::from(name.parse::<Method>()?);
     options.radius = radius.map(positive).transpose()?;
-    // Han's columns.
-    options.column_height = (options.method == Method::Hf).then_some(7);
+    if options.method == Method::Hf {
+        options = options.with_centred(true).with_column_height(7);
+    }
     options.check()?;
     Ok(Some((options, advects)))
 }
@@ -92,7 +96,7 @@ impl Arguments {
         {
             options.weights.clone_from(&self.weights);
         }
-        let runs: Vec<Currents> = match self.case {
+        let runs: Vec<Stirring> = match self.case {
             Case::Stationary => (0..self.positions)
                 .map(|seed| {
                     cases::stationary(&choice, cells, laplace, self.noise.unwrap_or(0.0), seed)
@@ -108,11 +112,19 @@ impl Arguments {
                 return Ok(format!("{period} / {least:.2e} to {most:.2e}"));
             }
         };
-        runs.iter().for_each(|run| self.show(label, run));
+        runs.iter().for_each(|run| self.show(label, &run.currents));
         let [rms, most] = [0, 1].map(|k| {
-            runs.iter().filter_map(|run| run.last()).map(|end| end.1[k]).fold(0.0, f64::max)
+            runs.iter()
+                .filter_map(|run| run.currents.last())
+                .map(|end| end.1[k])
+                .fold(0.0, f64::max)
         });
-        Ok(format!("{rms:.1e} / {most:.1e}"))
+        let mut entry = format!("{rms:.1e} / {most:.1e}");
+        let fallbacks = runs.iter().map(|run| run.fallbacks).fold(0.0, f64::max);
+        if fallbacks > 0.0 {
+            entry += &format!(" ({:.2} %)", 100.0 * fallbacks);
+        }
+        Ok(entry)
     }
 
     fn show(&self, label: &str, history: &[(f64, [f64; 2])]) {

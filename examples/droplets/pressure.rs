@@ -71,18 +71,10 @@ impl Operator for &System {
     }
 }
 
-/// The q for which u − (q − q_below)/ρ has no divergence. What is left to correct has a mean of ρu²
-/// of about `energy`.
-pub fn solve(
-    grid: &Grid,
-    density: &[Vec<f64>],
-    velocity: &[Vec<f64>],
-    energy: f64,
-) -> Outcome<Vec<f64>> {
+/// The q for which u − (q − q_below)/ρ has no divergence, from the `inflow` of u into each cell. What
+/// is left to correct has a mean of ρu² of about `energy`.
+pub fn solve(grid: &Grid, density: &[Vec<f64>], inflow: &[f64], energy: f64) -> Outcome<Vec<f64>> {
     let system = System::new(grid, density);
-    let inflow = grid.field(|cell| {
-        velocity.iter().zip(&grid.above).map(|(u, above)| u[cell] - u[above[cell]]).sum()
-    });
     let right = system.forward(grid.field(|cell| inflow[cell] * system.scale[cell]));
     let (zero, target) = (grid.field(|_| 0.0), energy * grid.cell_count() as f64);
     if right.iter().map(|r| r * r).sum::<f64>() <= target {

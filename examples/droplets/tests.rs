@@ -4,13 +4,13 @@
 #[path = "../../tests/suite/common/limits.rs"]
 mod limits;
 
-use crate::cases::{self, Currents};
+use crate::cases::{self, Stirring};
 use crate::choice;
 use limits::assert_near;
 
 /// The RMS and the greatest capillary number at the end.
-fn last(currents: Currents) -> [f64; 2] {
-    currents.last().unwrap().1
+fn last(run: Stirring) -> [f64; 2] {
+    run.currents.last().unwrap().1
 }
 
 fn at_rest(label: &str, cells: usize, laplace: f64, noise: f64) -> [f64; 2] {
@@ -29,7 +29,7 @@ fn assert_no_worse(auto: [f64; 2], pv: [f64; 2], [auto_limits, pv_limits]: [[f64
 
 #[test]
 fn the_exact_curvature_leaves_the_solvers_tolerance() {
-    for (laplace, limit) in [(1.2e2, 9e-10), (1.2e4, 6e-11), (1.2e6, 5e-12)] {
+    for (laplace, limit) in [(1.2e2, 1.5e-16), (1.2e4, 3e-17), (1.2e6, 7e-18)] {
         assert_near(at_rest("exact", 16, laplace, 0.0)[1], 0.0, limit, laplace);
     }
     assert_near(last(cases::translating(&None, 12, 1.0).unwrap())[1], 0.0, 6e-8, "translating");
