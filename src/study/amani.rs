@@ -1,23 +1,25 @@
 //! The spheroid and the wave of Amani et al., "On estimating the interface normal and curvature in
 //! PLIC-VOF approach for 3D arbitrary meshes".
 //!
-//! One mesh of tetrahedra serves every resolution n = L/h: the shape is scaled, and not the cells.
+//! One mesh of each kind serves every resolution n = L/h: the shape is scaled, and not the cells.
+//! The paper's h is taken to be the length of the edges, as a mesher's size is.
 
 use std::f64::consts::TAU;
-use std::time::Instant;
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
 
 use super::Report;
-use super::measure::{best_seconds, observed_order};
+use super::measure::{best_seconds, observed_order, stopwatch};
 use super::report::{Entry, Plot, Table};
 use crate::geometry::Vec3;
 use crate::mesh::generate;
 use crate::shape::Shape;
 use crate::{Estimate, Estimator, Mesh, Method, Normals, Options, Result, Status};
 
+/// The paper's n = L/h.
+const RESOLUTIONS: [usize; 5] = [10, 20, 40, 80, 160];
 /// The first of each list is the unit of cost.
 const NORMALS: [Normals; 7] = [
     Normals::Youngs,
@@ -49,12 +51,11 @@ impl TestShape {
         ["spheroid", "wave"][self as usize]
     }
 
-    /// Each n = L/h, with its number of random placements.
-    fn levels(self, quick: bool) -> &'static [(usize, u64)] {
-        match (self, quick) {
-            (Self::Spheroid, false) => &[(10, 100), (20, 20), (40, 5), (80, 2), (160, 3), (320, 3)],
-            (Self::Wave, false) => &[(10, 1), (20, 1), (40, 1), (80, 2), (160, 3)],
-            (_, true) => &[(10, 1), (20, 1)],
+    /// How many random placements give about 10,000 interface cells or more, for L in spacings.
+    fn placements(self, side: f64) -> u64 {
+        match self {
+            Self::Spheroid => ((100.0 / side).powi(2).round() as u64).clamp(3, 100),
+            Self::Wave => 3,
         }
     }
 
@@ -168,11 +169,10 @@ struct Level {
 }
 
 impl Level {
-    /// Where the shape crosses the walls, the cells within 4 h of them are left out.
-    fn add(&mut self, mesh: &Mesh, placed: &PlacedShape, estimate: &Estimate) {
+    /// Where the shape crosses the walls, the cells within 4 spacings of them are left out.
+    fn add(&mut self, (mesh, h): (&Mesh, f64), placed: &PlacedShape, estimate: &Estimate) {
         let PlacedShape { shape, side, wave } = placed;
-        let h = mesh.spacing();
-        let margin = if shape.lies_within(mesh.bounds()) { 0.0 } else { 4.0 * h };
+        let margin = if shape.lies_within(mesh.bounds()) { 0.0 } else { 4.0 * mesh.spacing() };
         let is_inside =
             |cell: &&usize| mesh.centroid(**cell).add_scalar(-0.5).amax() < 0.5 - margin;
         let measure = |&cell: &usize| {
@@ -234,82 +234,113 @@ impl Candidate {
     }
 }
 
+/// The mean length of the cells' edges, on tetrahedra or on equal cubes.
+fn edge_length(mesh: &Mesh) -> f64 {
+    if mesh.is_rectilinear() {
+        return mesh.spacing();
+    }
+    let edges = |cell: usize| {
+        let corners = mesh.point_numbers(cell);
+        let at = |k: usize| Vec3::from(mesh.point(corners[k] as usize));
+        (0..4)
+            .flat_map(|a| (0..a).map(move |b| (a, b)))
+            .map(|(a, b)| (at(a) - at(b)).norm())
+            .sum::<f64>()
+    };
+    (0..mesh.cell_count()).map(edges).sum::<f64>() / (6 * mesh.cell_count()) as f64
+}
+
 pub(super) fn run(quick: bool, progress: &(dyn Fn(f64) + Sync)) -> Result<Report> {
-    let mesh = generate::tetrahedra(if quick { 14 } else { 56 }, 1)?;
+    let (cells, resolutions) = if quick { (14, &RESOLUTIONS[..2]) } else { (56, &RESOLUTIONS[..]) };
+    let meshes =
+        [("tetrahedra", generate::tetrahedra(cells, 1)?), ("cubes", generate::hexahedra(cells)?)];
+    let tetrahedra = &meshes[0].1;
     let mut report = Report::new("Amani et al.: normals and curvature of a spheroid and a wave");
     report.paragraph(format!(
-        "{} irregular tetrahedra, with the shapes scaled to n = L/h. L1 = |Σ e V| / Σ V and Linf = \
-         max |e| are the paper's norms, averaged over placements, of e = 1 − n·n_exact, 1 − κ/κ_exact, \
-         and the signed distance of a plane's centroid from the surface over L. RMS and max are of the \
-         angle in radians, the relative curvature error (on the wave, relative to the crests), and \
-         that distance over h. Errors are shown at the n named; each order is fitted to all n up to it.",
-        mesh.cell_count()
+        "{} irregular tetrahedra and {cells}³ cubes, with the shapes scaled to n = L/h. h is the mean \
+         length of the edges: on the tetrahedra {:.2} times the cube root of their volume. L1 = \
+         |Σ e V| / Σ V and Linf = max |e| are the paper's norms, averaged over placements, of e = \
+         1 − n·n_exact, 1 − κ/κ_exact, and the signed distance of a plane's centroid from the surface \
+         over L. RMS and max are of the angle in radians, the relative curvature error (on the wave, \
+         relative to the crests), and that distance over h. Errors are shown at the n named; each order \
+         is fitted to all n up to it.",
+        tetrahedra.cell_count(),
+        edge_length(tetrahedra) / tetrahedra.spacing(),
     ));
     report.glossary(&METHODS, &NORMALS);
-    let mut runs = Candidate::all(&mesh)?;
-    let headings = ["shape", "quantity", "method", "n", "placements", "cells", "not resolved"];
+    let headings =
+        ["mesh", "shape", "quantity", "method", "n", "placements", "cells", "not resolved"];
     let mut data = Table::new(headings.into_iter().chain(NORMS));
-    let cases = [TestShape::Spheroid, TestShape::Wave];
-    let (mut done, total) = (0.0, cases.iter().map(|case| case.levels(quick).len()).sum::<usize>());
-    for case in cases {
-        runs.iter_mut().for_each(|run| run.levels.clear());
-        for &(n, placements) in case.levels(quick) {
-            let side = n as f64 * mesh.spacing();
-            let mut levels = vec![Level::default(); runs.len()];
-            for seed in 1..=placements {
-                let placed = case.place(side, seed)?;
-                let alpha = placed.shape.fractions(&mesh);
-                for (run, level) in runs.iter_mut().zip(&mut levels) {
-                    level.add(&mesh, &placed, run.estimator.estimate(&alpha)?);
+    let (mut done, total) = (0.0, 4 * resolutions.len() + 1);
+    for (kind, mesh) in &meshes {
+        let (mut runs, h) = (Candidate::all(mesh)?, edge_length(mesh));
+        for shape in [TestShape::Spheroid, TestShape::Wave] {
+            runs.iter_mut().for_each(|run| run.levels.clear());
+            for &n in resolutions {
+                let side = n as f64 * h;
+                let placements = if quick { 1 } else { shape.placements(side / mesh.spacing()) };
+                let mut levels = vec![Level::default(); runs.len()];
+                for seed in 1..=placements {
+                    let placed = shape.place(side, seed)?;
+                    let alpha = placed.shape.fractions(mesh);
+                    for (run, level) in runs.iter_mut().zip(&mut levels) {
+                        level.add((mesh, h), &placed, run.estimator.estimate(&alpha)?);
+                    }
+                    done += 1.0 / placements as f64;
+                    progress(done / total as f64);
                 }
-                done += 1.0 / placements as f64;
-                progress(done / (total + 1) as f64);
+                runs.iter_mut().zip(levels).for_each(|(run, level)| run.levels.push((n, level)));
             }
-            runs.iter_mut().zip(levels).for_each(|(run, level)| run.levels.push((n, level)));
-        }
-        for quantity in Quantity::ALL {
-            let shown: Vec<_> = runs.iter().filter(|run| run.shows(quantity)).collect();
-            present(&mut report, case, quantity, &shown);
-            shown.iter().for_each(|run| list(&mut data, case, quantity, run));
+            for quantity in Quantity::ALL {
+                let shown: Vec<_> = runs.iter().filter(|run| run.shows(quantity)).collect();
+                present(&mut report, (kind, shape), quantity, &shown);
+                shown.iter().for_each(|run| list(&mut data, (kind, shape), quantity, run));
+            }
         }
     }
-    let n = if quick { 20.0 } else { 40.0 };
-    let timed = TestShape::Spheroid.place(n * mesh.spacing(), 1)?;
-    costs(&mut report, &mut runs, &timed.shape.fractions(&mesh))?;
+    let side = if quick { 10.0 } else { 20.0 } * edge_length(tetrahedra);
+    let alpha = TestShape::Spheroid.place(side, 1)?.shape.fractions(tetrahedra);
+    costs(&mut report, &mut Candidate::all(tetrahedra)?, &alpha)?;
     report.data("errors", data);
     Ok(report)
 }
 
-/// One quantity's table, at the paper's finest mesh or ours, and a plot for each norm.
-fn present(report: &mut Report, case: TestShape, quantity: Quantity, runs: &[&Candidate]) {
-    let name = format!("{}-{}", case.name(), quantity.name());
-    let count = runs[0].levels.iter().filter(|(n, _)| *n <= 160).count();
-    let n = runs[0].levels[count - 1].0;
-    report.heading(format!("The {}'s {}, at n = {n}", case.name(), quantity.name()));
+/// One quantity's table, at the finest resolution, and a plot for each norm.
+fn present(
+    report: &mut Report,
+    (kind, case): (&str, TestShape),
+    quantity: Quantity,
+    runs: &[&Candidate],
+) {
+    // The paper shows only its tetrahedra, whose files have the plain names.
+    let prefix = if kind == "cubes" { "cubes-" } else { "" };
+    let name = format!("{prefix}{}-{}", case.name(), quantity.name());
+    let title = format!("The {}'s {} on {kind}", case.name(), quantity.name());
+    let count = runs[0].levels.len();
+    report.heading(format!("{title}, at n = {}", runs[0].levels[count - 1].0));
     let columns = NORMS.into_iter().flat_map(|norm| [norm.into(), format!("{norm} order")]);
     let mut table = Table::new(["method".to_owned()].into_iter().chain(columns));
     for run in runs {
         let entries = (0..NORMS.len()).flat_map(|norm| {
-            let curve = &run.curve(quantity, norm)[..count];
+            let curve = &run.curve(quantity, norm);
             let order = observed_order(curve).map(|slope| -slope);
             [Entry::scientific(curve[count - 1][1]), Entry::fixed(order, 1)]
         });
         table.row([run.name.into()].into_iter().chain(entries));
     }
     report.table(&name, table);
-    for (norm, label) in NORMS.into_iter().enumerate().filter(|_| quantity != Quantity::Position) {
-        let title = format!("The {}'s {}", case.name(), quantity.name());
-        let mut plot = Plot::new(title, "n = L/h", &format!("{label} error"));
+    for (norm, label) in NORMS.into_iter().enumerate() {
+        let mut plot = Plot::new(&title, "n = L/h", &format!("{label} error"));
         runs.iter().for_each(|run| plot.series(run.name, run.curve(quantity, norm)));
-        plot.slope(if quantity == Quantity::Normal && norm >= 2 { -1.0 } else { -2.0 });
+        plot.slope(if quantity != Quantity::Curvature && norm >= 2 { -1.0 } else { -2.0 });
         report.plot(format!("{name}-{}", label.to_lowercase()), plot);
     }
 }
 
-fn list(data: &mut Table, case: TestShape, quantity: Quantity, run: &Candidate) {
+fn list(data: &mut Table, (kind, case): (&str, TestShape), quantity: Quantity, run: &Candidate) {
     for (n, level) in &run.levels {
         let sums = level.sums[quantity as usize];
-        let names = [case.name(), quantity.name(), run.name].map(Entry::from);
+        let names = [kind, case.name(), quantity.name(), run.name].map(Entry::from);
         let counts = [*n, sums.placements as usize, sums.cells as usize, level.not_resolved];
         let numbers =
             counts.map(Entry::from).into_iter().chain(sums.norms().map(Entry::scientific));
@@ -320,7 +351,7 @@ fn list(data: &mut Table, case: TestShape, quantity: Quantity, run: &Candidate) 
 fn costs(report: &mut Report, runs: &mut [Candidate], alpha: &[f64]) -> Result<()> {
     report.heading("Cost");
     report.paragraph(
-        "The spheroid, on one thread. Normals include the gradient normals that they start from, and \
+        "The spheroid on tetrahedra, on one thread. Normals include the gradient normals that they start from, and \
          placing the planes; curvature is what follows. Each is relative to the first of its kind.",
     );
     // Turn by turn, so that a busy machine slows all alike. Progress is first told when the normals stand.
@@ -328,13 +359,13 @@ fn costs(report: &mut Report, runs: &mut [Candidate], alpha: &[f64]) -> Result<(
     for _ in 0..5 {
         for (run, best) in runs.iter_mut().zip(&mut best) {
             best_seconds(1, || {
-                let (start, mut normals) = (Instant::now(), None);
+                let (elapsed, mut normals) = (stopwatch(), None);
                 run.estimator.estimate_with_progress(alpha, |_| {
-                    normals.get_or_insert_with(|| start.elapsed());
+                    normals.get_or_insert_with(&elapsed);
                 })?;
                 let normals = normals.unwrap_or_default();
-                let stages = [normals, start.elapsed() - normals];
-                *best = [0, 1].map(|stage| best[stage].min(stages[stage].as_secs_f64()));
+                let stages = [normals, elapsed() - normals];
+                *best = [0, 1].map(|stage| best[stage].min(stages[stage]));
                 Ok(())
             })?;
         }

@@ -66,7 +66,7 @@ pub(crate) fn best_seconds(
 
 /// Seconds of this thread's processor time, which other programs' load leaves nearly unchanged.
 #[cfg(unix)]
-fn stopwatch() -> impl Fn() -> f64 {
+pub(super) fn stopwatch() -> impl Fn() -> f64 {
     let now = || rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
     let start = now();
     move || {
@@ -77,7 +77,7 @@ fn stopwatch() -> impl Fn() -> f64 {
 
 /// Seconds on the clock: elsewhere a thread's own time is too coarse.
 #[cfg(not(unix))]
-fn stopwatch() -> impl Fn() -> f64 {
+pub(super) fn stopwatch() -> impl Fn() -> f64 {
     let start = std::time::Instant::now();
     move || start.elapsed().as_secs_f64()
 }

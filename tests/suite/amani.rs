@@ -202,12 +202,12 @@ fn the_quick_study_measures_every_method_on_both_shapes() {
     let text = polyvof::study::Study::Amani.run(true, &|_| {}).unwrap().to_string();
     assert!(!text.contains("NaN"), "{text}");
     // The RMS curvature error is the sixth column. At n = 20 the refined fit is all but exact,
-    // which checks the true curvature of both shapes.
+    // which checks the true curvature of both shapes, on tetrahedra and on cubes.
     let rows = text.lines().filter(|line| line.starts_with("refined") && !line.contains('–'));
     let errors: Vec<f64> =
         rows.map(|row| row.split_whitespace().nth(5).unwrap().parse().unwrap()).collect();
-    assert_eq!(errors.len(), 2, "{text}");
-    for (error, limit) in errors.into_iter().zip([0.016, 0.025]) {
+    assert_eq!(errors.len(), 4, "{text}");
+    for (error, limit) in errors.into_iter().zip([5.5e-4, 2.3e-3, 4.4e-3, 0.012]) {
         assert_below!(error, limit, "{text}");
     }
 }

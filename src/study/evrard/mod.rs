@@ -108,8 +108,16 @@ fn asymptotic_order(curve: &[[f64; 2]]) -> Option<f64> {
 fn second_order_forms(report: &mut Report, trials: &[Trial]) {
     report.heading(format!("Section 4.2, {} placements", trials.len()));
     let layout = StencilLayout::new(3, StencilKind::A, Position::Centre, 2);
-    let mut table =
-        Table::new(["h", "max HF2", "max CD2", "RMS HF2", "RMS CD2", "max, % less", "RMS, % less"]);
+    let mut table = Table::new([
+        "h",
+        "max HF2",
+        "max CD2",
+        "RMS HF2",
+        "RMS CD2",
+        "max, % less",
+        "RMS, % less",
+        "mean, % less",
+    ]);
     let mut curves = [Vec::new(), Vec::new()];
     for h in spacings(2) {
         let errors: Vec<_> =
@@ -118,7 +126,9 @@ fn second_order_forms(report: &mut Report, trials: &[Trial]) {
         let max = [0, 1].map(|form| of(form).fold(0.0, f64::max));
         let rms =
             [0, 1].map(|form| (of(form).map(|e| e * e).sum::<f64>() / errors.len() as f64).sqrt());
-        let gains = [max, rms].map(|[ours, other]| Entry::fixed(100.0 * (1.0 - ours / other), 1));
+        let mean = [0, 1].map(|form| of(form).sum::<f64>() / errors.len() as f64);
+        let gains =
+            [max, rms, mean].map(|[ours, other]| Entry::fixed(100.0 * (1.0 - ours / other), 1));
         let figures = [h, max[0], max[1], rms[0], rms[1]].map(Entry::scientific);
         table.row(figures.into_iter().chain(gains));
         curves.iter_mut().zip(max).for_each(|(curve, max)| curve.push([h, max]));
