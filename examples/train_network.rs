@@ -5,7 +5,8 @@
 //! ```
 //!
 //! A seed and a number of steps may follow the file's name. The optimiser is the paper's,
-//! Levenberg-Marquardt, on the error relative to the curvature.
+//! Levenberg-Marquardt, on the error relative to the curvature. With `--published` before the name,
+//! the inputs, the circles and the loss are the paper's too.
 
 #[path = "../src/curvature/neural/views.rs"]
 mod views;
@@ -17,6 +18,7 @@ use std::fmt::Write;
 use nalgebra::{DMatrix, DVector};
 use polyvof::Mesh;
 use polyvof::shape::Shape;
+use polyvof::study::qi;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
@@ -32,8 +34,24 @@ const FLAT: f64 = 0.05;
 /// Every other training circle has errors in its fractions of up to this share of hκ. Circles
 /// fill only three of the inputs' nine dimensions, and this keeps the network calm in the others.
 const NOISE: f64 = 0.02;
-/// The penalty on the squares of the parameters, against the mean square of the relative error.
-const DECAY: f64 = 1e-7;
+/// hκ of the paper's smallest circle.
+const SHARPEST_PUBLISHED: f64 = 1.0 / 4.5;
+
+/// What differs between the two ways to train.
+struct Plan {
+    /// The first lines of the file.
+    format: &'static str,
+    /// Training, validation and test.
+    parts: [Vec<Row>; 3],
+    /// The penalty on the squares of the parameters, against the mean square of the error.
+    decay: f64,
+    /// The first damping, its divisor after a step that lowers the loss, and its factor after one that
+    /// does not.
+    damping: [f64; 3],
+    /// Training ends after so many steps in which the validation error has not fallen.
+    patience: usize,
+    steps: usize,
+}
 
 struct Row {
     /// With a last 1 for the bias.
@@ -68,6 +86,43 @@ fn circle(block: &Mesh, noise: f64, random: &mut Pcg64) -> polyvof::Result<Vec<R
         scale: view.weight.sqrt() / size,
     };
     Ok(views::views(fractions).map(row).collect())
+}
+
+/// Each circle has its own radius and belongs to one part.
+fn default_plan(random: &mut Pcg64) -> polyvof::Result<Plan> {
+    let nodes = [-1.5, -0.5, 0.5, 1.5];
+    let block = Mesh::rectilinear(&nodes, &nodes, &[0.0])?;
+    let mut parts = [Vec::new(), Vec::new(), Vec::new()];
+    for (part, (rows, percent)) in parts.iter_mut().zip([70, 15, 15]).enumerate() {
+        for number in 0..CIRCLES * percent / 100 {
+            let noise = if part == 0 && number % 2 == 0 { NOISE } else { 0.0 };
+            rows.extend(circle(&block, noise, random)?);
+        }
+    }
+    let (format, damping) = ("polyvof-network 1", [0.3, 1.6, 3.0]);
+    Ok(Plan { format, parts, decay: 1e-7, damping, patience: usize::MAX, steps: 90 })
+}
+
+/// The paper takes the defaults of Matlab's toolbox, which maps inputs and targets to −1 to 1.
+fn published_plan(seed: u64) -> polyvof::Result<Plan> {
+    let row = |block: &qi::Block| Row {
+        inputs: std::array::from_fn(|k| block.fractions.get(k).map_or(1.0, |a| 2.0 * a - 1.0)),
+        curvature: block.curvature / SHARPEST_PUBLISHED,
+        scale: 1.0,
+    };
+    let parts = qi::parts(seed)?.map(|blocks| blocks.iter().map(row).collect());
+    let (format, damping) = ("polyvof-network 2\ninputs raw", [1e-3, 10.0, 10.0]);
+    Ok(Plan { format, parts, decay: 0.0, damping, patience: 6, steps: 1000 })
+}
+
+/// Takes that mapping into the parameters, so that the network goes from α to hκ.
+fn unmap(parameters: &mut [f64]) {
+    for unit in parameters.chunks_exact_mut(11) {
+        unit[9] -= unit[..9].iter().sum::<f64>();
+        unit[..9].iter_mut().for_each(|weight| *weight *= 2.0);
+        unit[10] *= SHARPEST_PUBLISHED;
+    }
+    parameters[PARAMETERS - 1] *= SHARPEST_PUBLISHED;
 }
 
 /// A row's scaled error. `each` is given every unit's number and activation.
@@ -120,65 +175,65 @@ fn normal_equations(parameters: &[f64], rows: &[Row]) -> (DMatrix<f64>, DVector<
     (matrix / rows.len() as f64, gradient / rows.len() as f64)
 }
 
-/// The parameters that did best on the validation rows.
-fn train(training: &[Row], validation: &[Row], steps: usize, random: &mut Pcg64) -> DVector<f64> {
+/// The parameters that did best on the validation rows, and the number of steps taken.
+fn train(plan: &Plan, random: &mut Pcg64) -> (DVector<f64>, usize) {
+    let Plan { parts: [training, validation, _], decay, damping: [first, down, up], .. } = plan;
     let start =
         |k: usize, _| random.random_range(-1.0..1.0) * if k % 11 == 10 { 0.01 } else { 0.7 };
     let mut parameters = DVector::from_fn(PARAMETERS, start);
-    let loss = |at: &DVector<f64>| mean_square(at, training) + DECAY * at.norm_squared();
-    let (mut damping, mut current) = (0.3, loss(&parameters));
-    let mut best = (f64::MAX, parameters.clone());
-    for step in 1..=steps {
+    let loss = |at: &DVector<f64>| mean_square(at, training) + decay * at.norm_squared();
+    let (mut damping, mut current) = (*first, loss(&parameters));
+    let mut best = (f64::MAX, parameters.clone(), 0);
+    for step in 1..=plan.steps {
         let (matrix, gradient) = normal_equations(parameters.as_slice(), training);
-        let gradient = gradient + &parameters * DECAY;
+        let gradient = gradient + &parameters * *decay;
         while damping < 1e9 {
             let mut damped = matrix.clone();
-            damped.set_diagonal(&matrix.diagonal().add_scalar(damping + DECAY));
+            damped.set_diagonal(&matrix.diagonal().add_scalar(damping + decay));
             let trial = damped.cholesky().map(|factor| &parameters - factor.solve(&gradient));
             match trial.map(|trial| (loss(&trial), trial)) {
                 Some((lower, trial)) if lower < current => {
-                    (current, parameters, damping) = (lower, trial, damping / 1.6);
+                    (current, parameters, damping) = (lower, trial, damping / down);
                     break;
                 }
-                _ => damping *= 3.0,
+                _ => damping *= up,
             }
         }
         let unseen = mean_square(&parameters, validation);
         if unseen < best.0 {
-            best = (unseen, parameters.clone());
+            best = (unseen, parameters.clone(), step);
+        } else if step - best.2 >= plan.patience {
+            return (best.1, step);
         }
         if step % 10 == 0 {
             eprintln!("step {step:4}: validation error {:.3} %", 100.0 * unseen.sqrt());
         }
     }
-    best.1
+    (best.1, plan.steps)
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let usage = "usage: train_network OUT.txt [SEED [STEPS]]";
-    let path = arguments.first().filter(|path| !path.starts_with('-')).ok_or(usage)?;
-    let whole = |k: usize, default| arguments.get(k).map_or(Ok(default), |text| text.parse());
-    let (seed, steps): (usize, usize) = (whole(1, 1).or(Err(usage))?, whole(2, 90).or(Err(usage))?);
+    let mut arguments = std::env::args().skip(1).peekable();
+    let published = arguments.next_if_eq("--published").is_some();
+    let usage = "usage: train_network [--published] OUT.txt [SEED [STEPS]]";
+    let path = arguments.next().filter(|path| !path.starts_with('-')).ok_or(usage)?;
+    let mut whole =
+        || arguments.next().map(|text| text.parse::<usize>()).transpose().or(Err(usage));
+    let (seed, steps) = (whole()?.unwrap_or(1) as u64, whole()?);
 
-    let mut random = Pcg64::seed_from_u64(seed as u64);
-    let nodes = [-1.5, -0.5, 0.5, 1.5];
-    let block = Mesh::rectilinear(&nodes, &nodes, &[0.0])?;
-    // Each circle has its own radius and belongs to one part: training, validation or test.
-    let mut parts = [Vec::new(), Vec::new(), Vec::new()];
-    for (part, (rows, percent)) in parts.iter_mut().zip([70, 15, 15]).enumerate() {
-        for number in 0..CIRCLES * percent / 100 {
-            let noise = if part == 0 && number % 2 == 0 { NOISE } else { 0.0 };
-            rows.extend(circle(&block, noise, &mut random)?);
-        }
-    }
-    let parameters = train(&parts[0], &parts[1], steps, &mut random);
+    let mut random = Pcg64::seed_from_u64(seed);
+    let mut plan = if published { published_plan(seed)? } else { default_plan(&mut random)? };
+    plan.steps = steps.unwrap_or(plan.steps);
+    let (mut parameters, steps) = train(&plan, &mut random);
 
-    let mut text =
-        format!("polyvof-network 1\n# From train_network, seed {seed}, {steps} steps.\n");
-    for (name, rows) in ["training", "validation", "test"].into_iter().zip(&parts) {
+    let mut text = format!("{}\n# From train_network, seed {seed}, {steps} steps.\n", plan.format);
+    let unit = if published { " of the greatest curvature" } else { "" };
+    for (name, rows) in ["training", "validation", "test"].into_iter().zip(&plan.parts) {
         let percent = 100.0 * mean_square(&parameters, rows).sqrt();
-        writeln!(text, "# RMS error on {} {name} rows: {percent:.2} %", rows.len())?;
+        writeln!(text, "# RMS error on {} {name} rows: {percent:.2} %{unit}", rows.len())?;
+    }
+    if published {
+        unmap(parameters.as_mut_slice());
     }
     print!("{text}");
     writeln!(text, "units {UNITS}\nbias {:.7e}", parameters[PARAMETERS - 1])?;
@@ -186,5 +241,5 @@ fn main() -> Result<(), Box<dyn Error>> {
         let numbers: Vec<_> = unit.iter().map(|number| format!("{number:.7e}")).collect();
         writeln!(text, "{}", numbers.join(" "))?;
     }
-    Ok(std::fs::write(path, text + "end\n").map_err(|error| format!("{path}: {error}"))?)
+    Ok(std::fs::write(&path, text + "end\n").map_err(|error| format!("{path}: {error}"))?)
 }

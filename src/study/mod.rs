@@ -17,6 +17,9 @@ mod measure;
 #[cfg(feature = "study")]
 mod papers;
 #[cfg(feature = "study")]
+#[doc(hidden)]
+pub mod qi;
+#[cfg(feature = "study")]
 mod report;
 
 pub use errors::{Accuracy, Errors};

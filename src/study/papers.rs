@@ -11,8 +11,10 @@ named! {
         Evrard = "evrard",
         /// Han et al.: the methods hf, pc, pv and vf on random paraboloids.
         Han = "han",
-        /// Normals and curvature of a spheroid and a wave, on tetrahedra.
+        /// Normals and curvature of a spheroid and a wave, on tetrahedra and cubes.
         Amani = "amani",
+        /// Qi et al.: the network as published, on its circles and on a sine wave.
+        Qi = "qi",
     }
 }
 
@@ -24,6 +26,7 @@ impl Study {
             Self::Evrard => super::evrard::run(quick, progress),
             Self::Han => super::han::run(quick, progress),
             Self::Amani => super::amani::run(quick, progress),
+            Self::Qi => super::qi::run(progress),
         }
     }
 }

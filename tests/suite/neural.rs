@@ -206,7 +206,13 @@ const ONE_UNIT: &str = "polyvof-network 1\nunits 1\nbias 0.5\n0 0 0 1 4 2 0 0 0 
 fn a_users_network_is_evaluated_as_documented() {
     let expected = (0.5 + 3.0 * (-0.8f64 + 4.0 * (0.6 - 0.8) + 2.0 * 0.2 + 0.1).tanh()) / 0.5;
     let from_windows = format!("\u{feff}# mine\r\n\r\n{}", ONE_UNIT.replace('\n', " \r\n"));
-    for text in [ONE_UNIT, &from_windows] {
+    let second = |inputs| ONE_UNIT.replace("network 1", &format!("network 2\ninputs {inputs}"));
+    let raw = (0.5 + 3.0 * (0.1f64 + 4.0 * 0.36 + 2.0 * 0.6 + 0.1).tanh()) / 0.5;
+    assert_below!(
+        (with_weights("good.txt", &second("raw")).unwrap().curvature()[4] - raw).abs(),
+        9e-15
+    );
+    for text in [ONE_UNIT, &from_windows, &second("views")] {
         assert_below!(
             (with_weights("good.txt", text).unwrap().curvature()[4] - expected).abs(),
             9e-15
@@ -214,11 +220,40 @@ fn a_users_network_is_evaluated_as_documented() {
     }
 }
 
+#[cfg(feature = "study")]
+#[test]
+fn the_study_has_the_papers_rows_and_plots() {
+    let report = polyvof::study::Study::Qi.run(true, &|_| {}).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    report.write(folder.path()).unwrap();
+    let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    let fits = read("fits.csv");
+    let column = |start: &str, k: usize| -> f64 {
+        fits.lines()
+            .find(|row| row.starts_with(start))
+            .unwrap()
+            .split(',')
+            .nth(k)
+            .unwrap()
+            .parse()
+            .unwrap()
+    };
+    assert_below!((column("published,all", 2) / 188_232.0 - 1.0).abs(), 3e-4, "the paper's count");
+    assert_below!(column("published,test", 3), 9e-3);
+    assert_below!(column("published,sine wave", 3), 0.27);
+    assert!(
+        read("test.svg").matches("<circle").count() > 100
+            && read("histogram.svg").contains("<rect")
+    );
+}
+
 #[test]
 fn faulty_weights_name_the_file_and_the_place() {
     for (from, to, message) in [
         ("polyvof-network", "network", "line 1: expected \"polyvof-network 1\""),
-        ("network 1", "network 2", "line 1: only version 1"),
+        ("network 1", "network 3", "line 1: only versions 1 and 2"),
+        ("network 1", "network 2", "line 2: expected \"inputs raw|views\""),
+        ("network 1", "network 2\ninputs plain", "line 2: the inputs must be raw or views"),
         ("units 1", "units 0", "line 2: the units must be"),
         ("units 1", "units 99999999999", "ends after 1 of 99999999999 units"),
         ("0.5", "0,5", "line 3: expected a finite number"),

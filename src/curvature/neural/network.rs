@@ -18,6 +18,8 @@ const LARGEST: f64 = 1e100;
 /// hκ = `bias` + Σ output · tanh(weights · inputs + bias) over the units.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Network {
+    /// Whether the inputs are the nine fractions as they are, as in the paper, or those of [`views`].
+    is_raw: bool,
     bias: f64,
     /// Nine weights, the bias and the output weight.
     units: Vec<[f64; 11]>,
@@ -42,7 +44,7 @@ impl Network {
         Self::parse(&String::from_utf8_lossy(&bytes)).map_err(fault)
     }
 
-    fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Result<Self, String> {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
         let mut lines = text.split(['\n', '\r']).zip(1..).filter_map(|(line, number)| {
             let words: Vec<_> = line.split('#').next()?.split_whitespace().collect();
@@ -54,15 +56,29 @@ impl Network {
             None => Err(format!("the file ends before \"{key} {value}\"")),
         };
         let (line, version) = entry(FORMAT, "1")?;
-        if version != "1" {
-            return Err(format!("line {line}: only version 1 can be read, not {version:.20}"));
-        }
+        let is_raw = match version {
+            "1" => false,
+            "2" => match entry("inputs", "raw|views")? {
+                (_, "raw") => true,
+                (_, "views") => false,
+                (line, other) => {
+                    return Err(format!(
+                        "line {line}: the inputs must be raw or views, not {other:.20}"
+                    ));
+                }
+            },
+            _ => {
+                return Err(format!(
+                    "line {line}: only versions 1 and 2 can be read, not {version:.20}"
+                ));
+            }
+        };
         let (line, count) = entry("units", "COUNT")?;
         let count = count.parse::<usize>().ok().filter(|&count| count > 0).ok_or_else(|| {
             format!("line {line}: the units must be a whole number above 0, not {count:.20}")
         })?;
         let (line, bias) = entry("bias", "NUMBER")?;
-        let mut network = Self { bias: number(line, bias)?, units: Vec::new() };
+        let mut network = Self { is_raw, bias: number(line, bias)?, units: Vec::new() };
         for read in 0..count {
             let Some((line, words)) = lines.next().filter(|(_, words)| words[0] != "end") else {
                 return Err(format!("the file ends after {read} of {count} units"));
@@ -84,6 +100,9 @@ impl Network {
 
     /// hκ in the middle of nine fractions, listed with x fastest.
     pub fn curvature(&self, block: [f64; 9]) -> f64 {
+        if self.is_raw {
+            return self.output(&block);
+        }
         let mut terms: SmallVec<[(f64, f64); 16]> =
             views(block).map(|view| (view.weight, view.sign * self.output(&view.inputs))).collect();
         // In an order that no symmetry changes, so that rounding does not break them.
