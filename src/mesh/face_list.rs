@@ -171,6 +171,16 @@ impl Mesh {
         self.faces().points(face).iter().map(|&point| self.point(point as usize).into()).collect()
     }
 
+    /// The points of a face, anticlockwise from outside its owner.
+    pub(super) fn outward_points(&self, face: usize) -> Vec<u32> {
+        let (corners, mut points) = (self.face_corners(face), self.faces().points(face).to_vec());
+        let inside = self.centroid(self.faces().cells(face).0);
+        if face_area(&corners, self.planar()).dot(&(corners[0] - inside)) < 0.0 {
+            points.reverse();
+        }
+        points
+    }
+
     /// A patch of these boundary faces, by their numbers in [`Mesh::faces`].
     pub fn patch(&self, name: &str, boundary: Boundary, faces: &[usize]) -> Result<Patch> {
         let mut patch = Patch::new(name, boundary);
@@ -180,15 +190,10 @@ impl Mesh {
             if face >= self.faces().len() {
                 return fault(format!("is not among the mesh's {} faces", self.faces().len()));
             }
-            let (owner, None) = self.faces().cells(face) else {
+            if self.faces().cells(face).1.is_some() {
                 return fault("is not on the boundary".into());
-            };
-            let mut corners = self.face_corners(face);
-            let area = face_area(&corners, self.planar());
-            if area.dot(&(corners[0] - self.centroid(owner))) < 0.0 {
-                corners.reverse();
             }
-            patch.push_face(corners.iter().map(|&corner| corner.into()));
+            patch.push_face(self.outward_points(face).iter().map(|&at| self.point(at as usize)));
         }
         Ok(patch)
     }

@@ -102,7 +102,7 @@ impl Mesh {
             let list = self.faces();
             for points in (0..list.len())
                 .filter(|&face| list.cells(face).1.is_none())
-                .map(|face| list.points(face))
+                .map(|face| self.outward_points(face))
             {
                 let places = points.iter().map(|&point| place_key(self.point(point as usize)));
                 faces.insert(Vec::from_iter(places), points);

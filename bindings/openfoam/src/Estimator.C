@@ -81,6 +81,14 @@ dictionary entriesOf(const polyPatch& patch)
     return dictionary(entries);
 }
 
+// At its usual radius `auto` answers to waves two or three cells long, and in the solver those grow, most
+// of all on triangles and tetrahedra. On squares, a radius as wide as theirs lets a bubble's rim sharpen.
+scalar solverRadius(const polyMesh& mesh)
+{
+    const scalar sides = returnReduce(scalar(mesh.nFaces()) + mesh.nInternalFaces(), sumOp<scalar>());
+    return sides < 5.5*returnReduce(scalar(mesh.nCells()), sumOp<scalar>()) ? 4.5 : 4;
+}
+
 void appendFaces(const polyPatch& patch, std::vector<int32_t>& faces)
 {
     forAll(patch, i)
@@ -113,18 +121,16 @@ void check(int status)
 }
 
 
-std::string optionsOf(const dictionary& dict, const wordList& others)
+std::string optionsOf(const polyMesh& mesh, const dictionary& dict, const wordList& others)
 {
     // A solver has one rank a core, and an interface that moves little in a step. An entry can still
     // override these, since the last word wins.
     OStringStream words;
     words.precision(17);
     words << "threads=1 warm_start=true";
-    // At its usual radius `auto` answers to waves two or three cells long. On triangles and tetrahedra the
-    // solver's force does not match the fluid that its fluxes move at that scale, and such waves grow.
     if (dict.lookupOrDefault<word>("method", "auto") == "auto" && !dict.found("radius"))
     {
-        words << " radius=4.5";
+        words << " radius=" << solverRadius(mesh);
     }
     for (const word& key : dict.toc())
     {

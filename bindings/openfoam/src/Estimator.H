@@ -27,7 +27,7 @@ bool isCyclic(const word& type);
 bool isBetweenRanks(const word& type);
 
 //- The words NAME=VALUE for polyvof, from all entries but the `others`
-std::string optionsOf(const dictionary& dict, const wordList& others);
+std::string optionsOf(const polyMesh& mesh, const dictionary& dict, const wordList& others);
 
 //- Adds the processor time of its own life to a total
 struct Stopwatch

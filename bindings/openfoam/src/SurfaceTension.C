@@ -113,7 +113,7 @@ void SurfaceTension::configure(const dictionary& dict)
             << ". That serves bubbles too" << exit(FatalIOError);
     }
 
-    const std::string options = optionsOf(dict, {"type", "sigma", "field", "writeFields"});
+    const std::string options = optionsOf(mesh_, dict, {"type", "sigma", "field", "writeFields"});
     if (!estimator_ || estimator_->options() != options)
     {
         Info<< "polyvof " << polyvof_version() << ": curvature of " << alphaName_

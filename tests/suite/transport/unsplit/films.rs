@@ -64,7 +64,7 @@ fn a_film_of_the_other_fluid_moves_alike() {
     let mesh = square(32);
     let carried = |alpha| shear(Estimator::new(&mesh, Options::default()).unwrap(), alpha);
     let (film, gap) = (carried(sheared(&mesh, 0.0)), carried(inverted(sheared(&mesh, 0.0))));
-    assert_below!(integral(&mesh, |cell| (film[cell] + gap[cell] - 1.0).abs()), 1e-6);
+    assert_below!(integral(&mesh, |cell| (film[cell] + gap[cell] - 1.0).abs()), 1.6e-9);
 }
 
 #[test]
