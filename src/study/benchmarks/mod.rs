@@ -103,7 +103,7 @@ impl Benchmark {
             Self::Dumbbell => ("dumbbell:50,50,50,10,5,20", 100.0, 1, 100, 16.0),
             Self::ThreeSpheroids => ("three-spheroids:50,50,50,100", 100.0, 1, 100, 60.0),
             Self::Ellipsoid => ("ellipsoid:0.5,0.5,0.5,0.35,0.15625,0.15625", 1.0, 1, 50, 0.1),
-            Self::Superellipsoid => ("superellipsoid", 1.0, 1, 50, 0.1),
+            Self::Superellipsoid => ("superellipsoid", 1.0, 1, 50, 0.03),
             Self::Octahedron => ("octahedron", 1.0, 1, 50, 0.03),
             Self::Helix => ("sphere:0.5,0.75,0.25,0.1", 1.0, 2, 50, 0.025),
             Self::Shear => ("sphere:0.5,0.75,0.25,0.15", 1.0, 2, 64, 3.0),

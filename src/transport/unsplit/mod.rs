@@ -50,7 +50,7 @@ use crate::boundary::{Domain, HaloWidth};
 use crate::error::Located;
 use crate::interface::AlphaField;
 use crate::numerics::sparse::SparseMap;
-use crate::{Estimator, Mesh, Result};
+use crate::{Estimator, Mesh, Method, Result};
 use bound::{Bounder, Changed};
 use cache::Cache;
 use carry::Carrier;
@@ -98,6 +98,8 @@ pub struct Advector {
     /// The caller's cells that hold any fluid, in the numbers of the domain's mesh.
     wet: Vec<usize>,
     surfaces: SparseMap<Surface>,
+    /// Other methods move the planes that they make.
+    follows_films: bool,
     sheets: Memory,
     /// What the present step adds to those, in the numbers of the domain's mesh.
     carried: Vec<(usize, Sheets)>,
@@ -154,7 +156,7 @@ impl Advector {
             |&Changed { cell, .. }: &Changed| Some((ghosts.own_cell(cell)?, self.alpha[cell]));
         let fractions = Vec::from_iter(self.changed.iter().filter_map(own));
         let file = |(cell, sheets)| Some((ghosts.own_cell(cell)?, (self.alpha[cell], sheets)));
-        self.sheets.renew(alpha, self.carried.drain(..).filter_map(file));
+        self.sheets.renew(self.carried.drain(..).filter_map(file));
         if let Some(moved) = moved {
             estimator.replace_mesh(moved, estimator.domain().halo_width)?;
         }
@@ -169,6 +171,8 @@ impl Advector {
     fn begin(&mut self, estimator: &mut Estimator, alpha: &[f64], is_moving: bool) -> Located<()> {
         self.prepare(estimator, is_moving)?;
         self.scan(estimator, alpha)?;
+        self.sheets.find(alpha);
+        self.follows_films = matches!(estimator.options().method, Method::Auto | Method::Refined);
         [self.advected.curved, self.advected.planar] = placing::place_all(
             estimator,
             AlphaField(&self.alpha),
@@ -257,7 +261,10 @@ impl Advector {
         carrier.sweep(domain)?;
         let fractions = carrier.new_fractions(domain, changed);
         let fractions = domain.group.agree_located(fractions)?;
-        self.carried = sheets::carry(&scene, &waves.traces, changed, &fractions);
+        self.carried = match self.follows_films {
+            true => sheets::carry(&scene, &waves.traces, changed, &fractions),
+            false => Vec::new(),
+        };
 
         changed
             .iter()

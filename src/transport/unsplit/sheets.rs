@@ -39,27 +39,42 @@ pub(super) struct Sheets {
     pub second: Option<Plane>,
 }
 
-/// The sheets after the last step, and those before it, for a solver that takes a step again. Each is
-/// filed under the caller's number of its cell, with that cell's fraction.
+/// Each cell's sheets, under the caller's number of it and with its fraction.
 #[derive(Default)]
-pub(super) struct Memory([SparseMap<(f64, Sheets)>; 2]);
+pub(super) struct Memory {
+    present: SparseMap<(f64, Sheets)>,
+    /// Those before the last step, for a solver that takes it again.
+    before: SparseMap<(f64, Sheets)>,
+}
 
 impl Memory {
     pub fn of(&self, cell: usize, fraction: f64) -> Option<Sheets> {
-        let mut known = self.0.iter().filter_map(|step| step.get(cell));
-        known.find(|(then, _)| (then - fraction).abs() <= SAME_FRACTION).map(|known| known.1)
+        let known = self.present.get(cell);
+        known.filter(|(then, _)| (then - fraction).abs() <= SAME_FRACTION).map(|known| known.1)
     }
 
-    /// Follows a step from the caller's fractions `before`.
-    pub fn renew(&mut self, before: &[f64], after: impl Iterator<Item = (usize, (f64, Sheets))>) {
-        let cells = self.0.iter().flat_map(SparseMap::entries).map(|&(cell, _)| cell);
-        let used = Vec::from_iter(cells.filter_map(|cell| {
-            let fraction = *before.get(cell)?;
-            Some((cell, (fraction, self.of(cell, fraction)?)))
-        }));
-        self.0.iter_mut().for_each(SparseMap::clear);
-        self.0[0].extend(after);
-        self.0[1].extend(used);
+    /// Goes back a step if the caller's fractions have. One cell cannot tell that, since a film may
+    /// move within it and keep its fraction.
+    pub fn find(&mut self, alpha: &[f64]) {
+        let fits = |step: &SparseMap<(f64, Sheets)>| {
+            step.entries().iter().all(|&(cell, (then, _))| {
+                alpha.get(cell).is_some_and(|now| (then - now).abs() <= SAME_FRACTION)
+            })
+        };
+        let is_again = match self.before.entries() {
+            [] => false,
+            _ => fits(&self.before) && (self.present.entries().is_empty() || !fits(&self.present)),
+        };
+        if is_again {
+            std::mem::swap(&mut self.present, &mut self.before);
+        }
+    }
+
+    /// Follows a step.
+    pub fn renew(&mut self, after: impl Iterator<Item = (usize, (f64, Sheets))>) {
+        std::mem::swap(&mut self.present, &mut self.before);
+        self.present.clear();
+        self.present.extend(after);
     }
 }
 
