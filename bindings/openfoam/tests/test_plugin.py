@@ -82,7 +82,7 @@ class Plugin(unittest.TestCase):
             ours = self.solve(DISC, replace(SQUARES, solver=solver))
             own = self.solve(DISC, replace(SQUARES, solver=solver, curvature=False))
             self.assertEqual(len(steps(ours)), 20)
-            self.below(self.error(ours, 5), 7.5e-5)
+            self.below(self.error(ours, 5), 1.6e-5)
             self.below(table(ours)[-1]["current"] / table(own)[-1]["current"], 7.6e-5)
 
     def test_two_ranks_and_a_cyclic_seam_change_nothing(self) -> None:
@@ -100,7 +100,7 @@ class Plugin(unittest.TestCase):
     def test_symmetry_planes_act_as_mirrors(self) -> None:
         # Off the corner, the drop and its images meet at a kink, which only a mirror sees.
         quarter = replace(DISC, centre=(0, 0, 0.5), sides={"left": "symmetry", "bottom": "symmetry"})
-        self.below(self.error(self.solve(quarter, SQUARES), 5), 6.5e-5)
+        self.below(self.error(self.solve(quarter, SQUARES), 5), 1.3e-5)
         self.assertGreater(self.error(self.solve(replace(quarter, centre=(0.05, 0, 0.5)), SQUARES), 5, 0), 0.14)
 
     def test_a_wedge_holds_a_sphere(self) -> None:
@@ -118,8 +118,10 @@ class Plugin(unittest.TestCase):
         model = "type dynamicAlphaContactAngle; theta0 60; thetaA 80; thetaR 60; uTheta 0.1;"
         # The model takes the velocity relative to the wall's, which on a slip wall is none.
         more = {"0.orig/U": "boundaryField { bottom { type noSlip; } }"}
+        # What the pressure solver leaves over differs between one rank and two.
+        more["system/fvSolution"] = 'solvers { "(p_rghFinal|pcorr.*)" { tolerance 1e-13; } p_rgh { relTol 1e-6; } }'
         serial, parallel = (self.solve(replace(constant, angle=model), replace(SQUARES, ranks=n), more) for n in (1, 2))
-        self.agree(serial, parallel, 2.8e-7)
+        self.agree(serial, parallel, 2e-9)
         # OpenFOAM's formula tends to theta0 - (thetaA - thetaR) on a line that spreads fast. At theta0, the
         # centre would sink 40 % less.
         limit = self.solve(replace(constant, angle="type constantAlphaContactAngle; theta0 40;"), SQUARES, more)
@@ -155,7 +157,7 @@ class Plugin(unittest.TestCase):
         parallel = self.solve(CROSSING, replace(SQUARES, advection=True, ranks=2))
         self.agree(serial, parallel, 1.6e-7)
         for folder in (serial, self.solve(CROSSING, replace(SQUARES, advection=True), more)):
-            self.below(self.error(folder, 5), 1.4e-3)
+            self.below(self.error(folder, 5), 6e-4)
             self.below(table(folder)[-1]["current"], 3.1e-4)
             self.below(abs(table(folder)[-1]["volume"] / (0.04 * math.pi) - 1), 3.2e-11)
 

@@ -92,7 +92,7 @@ class Estimator:
         """The interface of the last estimate as one connected surface."""
         with self._lock:
             alpha, _ = self._estimated()
-            core = self._core.drops(alpha, False, True, (None, None), (None, None))
+            core = self._core.drops(alpha, False, True, (None, None, False), (None, None))
         for text in core.surface_warnings():
             warnings.warn(text, FieldWarning, stacklevel=2)
         return SmoothSurface(core)
