@@ -125,7 +125,8 @@ impl Sheet {
         let (arm, normal) = (arm / total, normal / total);
         let spread = spread / total - arm * arm.transpose();
         let turning = turning / total - normal * arm.transpose();
-        let variance = spread.trace() + 1e-9;
+        // A lone mark has no spread, and its rounding is divided by this floor.
+        let variance = spread.trace() + 1e-6;
         let pull = Matrix3::identity() * (ROUNDNESS * variance);
         let shape =
             (turning + pull * (turning.trace() / variance)) * (spread + pull).try_inverse()?;
