@@ -168,7 +168,7 @@ def main() -> None:
     assert [row["event"] for row in compare_drops([3], merging_drops())] == ["", "", "merge"]
     compare_drops([3], scan(), "--label", "2", "--solid", "0")
     # Unresolved cells magnify rounding.
-    compare_drops([2], str(CASE), limit=5e-8)
+    compare_drops([2], str(CASE), limit=1e-9)
 
     steps = "".join(f'<DataSet timestep="{time}" file="hex7.pvtu"/>' for time in [1, 2])
     (WORK / "in.pvd").write_text(f'<VTKFile type="Collection"><Collection>{steps}</Collection></VTKFile>')
