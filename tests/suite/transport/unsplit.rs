@@ -80,6 +80,28 @@ fn carry(estimator: &mut Estimator, alpha: &mut [f64], fluxes: &Fluxes, steps: u
     }
 }
 
+/// The most by which a `run` from `start` differs from the `whole` one, on the ranks that own each place.
+fn differs_on_ranks(
+    mesh: &Mesh,
+    (size, owner): (usize, impl Fn(Place) -> usize + Sync),
+    [start, whole]: [&[f64]; 2],
+    run: impl Fn(Estimator, Vec<f64>) -> Vec<f64> + Sync,
+) -> f64 {
+    let differences = on_ranks(size, |channels| {
+        let is_own = |&cell: &usize| owner(mesh.cell_centroid(cell)) == channels.rank;
+        let cells = Vec::from_iter((0..start.len()).filter(is_own));
+        let part = part_of(mesh, &mesh.point_coordinates(), &cells);
+        let estimator = Estimator::distributed(&part, Options::default(), channels).unwrap();
+        let alpha = run(estimator, cells.iter().map(|&cell| start[cell]).collect());
+        cells
+            .iter()
+            .zip(alpha)
+            .map(|(&cell, alpha)| (alpha - whole[cell]).abs())
+            .fold(0.0, f64::max)
+    });
+    differences.into_iter().fold(0.0, f64::max)
+}
+
 /// The shape's error over its volume, and the RMS error of its curvature, after a turn of 0.8.
 fn turn(mesh: &Mesh, radius: f64) -> [f64; 2] {
     let stream = |[x, y, _]: Place| [0.0, 0.0, -0.5 * ((x - 0.5).powi(2) + (y - 0.5).powi(2))];

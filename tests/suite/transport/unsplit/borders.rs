@@ -151,22 +151,9 @@ fn threads_give_the_same_bits_and_ranks_the_same_fractions() {
             })
         });
         assert_eq!(whole, threaded);
-        let differences = on_ranks(3, |channels| {
-            let rank =
-                |[x, y, _]: Place| if x < 0.45 { 0 } else { 1 + usize::from(y + 0.3 * x > 0.7) };
-            let cells = Vec::from_iter(
-                (0..start.len()).filter(|&cell| rank(mesh.cell_centroid(cell)) == channels.rank),
-            );
-            let part = part_of(&mesh, &mesh.point_coordinates(), &cells);
-            let estimator = Estimator::distributed(&part, Options::default(), channels).unwrap();
-            let alpha = run(estimator, cells.iter().map(|&cell| start[cell]).collect());
-            cells
-                .iter()
-                .zip(alpha)
-                .map(|(&cell, alpha)| (alpha - whole[cell]).abs())
-                .fold(0.0, f64::max)
-        });
-        assert_below!(differences.into_iter().fold(0.0, f64::max), 1e-8);
+        let owner =
+            |[x, y, _]: Place| if x < 0.45 { 0 } else { 1 + usize::from(y + 0.3 * x > 0.7) };
+        assert_below!(differs_on_ranks(&mesh, (3, owner), [&start, &whole], run), 1e-8);
     }
 }
 

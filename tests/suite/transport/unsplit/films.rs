@@ -88,18 +88,6 @@ fn a_film_crosses_the_borders_of_ranks() {
     let start = sheared(&mesh, 0.0);
     let listed = part_of(&mesh, &mesh.point_coordinates(), &Vec::from_iter(0..start.len()));
     let whole = shear(Estimator::new(&listed, Options::default()).unwrap(), start.clone());
-    let differences = on_ranks(2, |channels| {
-        let is_own =
-            |&cell: &usize| usize::from(mesh.cell_centroid(cell)[0] > 0.7) == channels.rank;
-        let cells = Vec::from_iter((0..start.len()).filter(is_own));
-        let part = part_of(&mesh, &mesh.point_coordinates(), &cells);
-        let estimator = Estimator::distributed(&part, Options::default(), channels).unwrap();
-        let alpha = shear(estimator, cells.iter().map(|&cell| start[cell]).collect());
-        cells
-            .iter()
-            .zip(alpha)
-            .map(|(&cell, alpha)| (alpha - whole[cell]).abs())
-            .fold(0.0, f64::max)
-    });
-    assert_below!(differences.into_iter().fold(0.0, f64::max), 1e-8);
+    let owner = |[x, ..]: Place| usize::from(x > 0.7);
+    assert_below!(differs_on_ranks(&mesh, (2, owner), [&start, &whole], shear), 1e-8);
 }
