@@ -8,6 +8,8 @@
 //! Levenberg-Marquardt, on the error relative to the curvature. With `--published` before the name,
 //! the inputs, the circles and the loss are the paper's too.
 
+#[path = "../src/study/qi/circles.rs"]
+mod circles;
 #[path = "../src/curvature/neural/views.rs"]
 mod views;
 
@@ -16,9 +18,8 @@ use std::f64::consts::TAU;
 use std::fmt::Write;
 
 use nalgebra::{DMatrix, DVector};
-use polyvof::Mesh;
-use polyvof::shape::Shape;
-use polyvof::study::qi;
+use polyvof::shape::{self, Shape};
+use polyvof::{Mesh, Result};
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
@@ -62,7 +63,7 @@ struct Row {
 }
 
 /// The views of one cell that a random circle crosses, in units of the cell's side.
-fn circle(block: &Mesh, noise: f64, random: &mut Pcg64) -> polyvof::Result<Vec<Row>> {
+fn circle(block: &Mesh, noise: f64, random: &mut Pcg64) -> Result<Vec<Row>> {
     let curvature = (SHARPEST * random.random::<f64>().powf(1.5)).max(1e-3);
     let (radius, (sin, cos)) = (1.0 / curvature, random.random_range(0.0..TAU).sin_cos());
     let centre = [radius * cos, radius * sin];
@@ -89,7 +90,7 @@ fn circle(block: &Mesh, noise: f64, random: &mut Pcg64) -> polyvof::Result<Vec<R
 }
 
 /// Each circle has its own radius and belongs to one part.
-fn default_plan(random: &mut Pcg64) -> polyvof::Result<Plan> {
+fn default_plan(random: &mut Pcg64) -> Result<Plan> {
     let nodes = [-1.5, -0.5, 0.5, 1.5];
     let block = Mesh::rectilinear(&nodes, &nodes, &[0.0])?;
     let mut parts = [Vec::new(), Vec::new(), Vec::new()];
@@ -104,13 +105,13 @@ fn default_plan(random: &mut Pcg64) -> polyvof::Result<Plan> {
 }
 
 /// The paper takes the defaults of Matlab's toolbox, which maps inputs and targets to −1 to 1.
-fn published_plan(seed: u64) -> polyvof::Result<Plan> {
-    let row = |block: &qi::Block| Row {
+fn published_plan(seed: u64) -> Result<Plan> {
+    let row = |block: &circles::Block| Row {
         inputs: std::array::from_fn(|k| block.fractions.get(k).map_or(1.0, |a| 2.0 * a - 1.0)),
         curvature: block.curvature / SHARPEST_PUBLISHED,
         scale: 1.0,
     };
-    let parts = qi::parts(seed)?.map(|blocks| blocks.iter().map(row).collect());
+    let parts = circles::parts(seed)?.map(|blocks| blocks.iter().map(row).collect());
     let (format, damping) = ("polyvof-network 2\ninputs raw", [1e-3, 10.0, 10.0]);
     Ok(Plan { format, parts, decay: 0.0, damping, patience: 6, steps: 1000 })
 }
@@ -212,7 +213,7 @@ fn train(plan: &Plan, random: &mut Pcg64) -> (DVector<f64>, usize) {
     (best.1, plan.steps)
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
+fn main() -> std::result::Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args().skip(1).peekable();
     let published = arguments.next_if_eq("--published").is_some();
     let usage = "usage: train_network [--published] OUT.txt [SEED [STEPS]]";

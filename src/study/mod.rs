@@ -18,7 +18,7 @@ mod measure;
 mod papers;
 #[cfg(feature = "study")]
 #[doc(hidden)]
-pub mod qi;
+mod qi;
 #[cfg(feature = "study")]
 mod report;
 

@@ -87,6 +87,9 @@ impl Advection {
     }
 
     /// The form that Fakhreddine et al. use: Youngs' normals, and sweeps whose order rotates.
+    ///
+    /// Its velocity is the interface's and no fluid's, so a wall must not stop it. A face on a wall
+    /// moves as the face opposite, and what comes in there continues the cell's own plane.
     pub(crate) fn variational(self) -> Self {
         Self { is_variational: true, ..self }
     }
@@ -229,14 +232,22 @@ impl Advection {
     fn sweep(&mut self, alpha: &mut [f64], axis: usize, velocity: &[f64], dt: f64) {
         let Self { grid, mesh, band, slots, shares, updated, is_variational, .. } = self;
         let old = &*alpha;
-        // The cell across the low or the high face, and how far the fluid there moves inwards.
+        // The cell across the low or the high face, if any, and how far the fluid there moves inwards.
         let inflow = |at: Index, high: bool| {
-            let other = grid.cell(grid.next(at, axis, high)?);
-            Some((other, dt * if high { -velocity[other] } else { velocity[grid.cell(at)] }))
+            let speed = |high: bool| {
+                let other = grid.next(at, axis, high)?;
+                Some(velocity[grid.cell(if high { other } else { at })])
+            };
+            let along = speed(high).or_else(|| speed(!high).filter(|_| *is_variational));
+            let other = grid.next(at, axis, high).map(|other| grid.cell(other));
+            (other, along.unwrap_or(0.0) * if high { -dt } else { dt })
         };
         let heights = Heights::new(mesh, AlphaField(old), HEIGHTS);
         let leaving = |&Member { at, .. }: &Member| {
-            let depths = [false, true].map(|high| inflow(at, high).map_or(0.0, |face| -face.1));
+            let depths = [false, true].map(|high| match inflow(at, high) {
+                (Some(_), depth) => -depth,
+                (None, depth) => depth.abs(),
+            });
             let (cell, fraction) = (grid.cell(at), old[grid.cell(at)]);
             if fraction <= 0.0 || fraction >= 1.0 || depths.iter().all(|&depth| depth <= 0.0) {
                 return [fraction; 2];
@@ -253,11 +264,11 @@ impl Advection {
 
         let update = |(member, own): (&Member, &[f64; 2])| {
             let gain = |high: bool| {
-                let Some((other, depth)) = inflow(member.at, high) else { return 0.0 };
-                let share = match slots[other] as usize {
-                    _ if depth <= 0.0 => own[usize::from(high)],
-                    0 => old[other],
-                    slot => shares[slot - 1][usize::from(!high)],
+                let (other, depth) = inflow(member.at, high);
+                let share = match other.filter(|_| depth > 0.0) {
+                    None => own[usize::from(high)],
+                    Some(other) if slots[other] == 0 => old[other],
+                    Some(other) => shares[slots[other] as usize - 1][usize::from(!high)],
                 };
                 depth * (share - member.mostly_fluid)
             };

@@ -5,7 +5,7 @@ mod circles;
 
 use std::f64::consts::TAU;
 
-pub use circles::{Block, parts};
+use circles::{Block, parts};
 use rayon::prelude::*;
 
 use super::Report;

@@ -82,6 +82,29 @@ fn a_speed_moves_a_plane_off_the_faces_in_cells_of_any_order() {
 }
 
 #[test]
+fn a_plane_leaves_one_wall_and_runs_into_the_other() {
+    let mesh = square(8);
+    let below = |x: f64| format!("plane:1,0,0,{x}").parse::<Shape>().unwrap();
+    for (from, speed) in [(0.02, 1.0), (0.98, -1.0)] {
+        let motion = split(Flow::Prescribed).with_speed(move |_, _, _| speed);
+        let mut front = start(&mesh, &below(from), Method::Hf, motion);
+        for time in [0.05, 0.95, 1.1] {
+            front.advance(time).unwrap();
+            assert_below!(misplaced(&mesh, front.alpha(), &below(from + speed * time)), 1e-14);
+        }
+    }
+}
+
+#[test]
+fn a_quarter_of_a_disc_between_symmetry_planes_loses_a_quarter_of_the_area() {
+    let options = Options::from(Method::Hf).with_symmetry("xmin").with_symmetry("ymin");
+    let mut drop = start(&square(24), &disc(0.0, 0.0, 0.6), options, split(Flow::Curvature));
+    let first = drop.volume();
+    drop.advance(0.08).unwrap();
+    assert_below!(((first - drop.volume()) / (0.25 * TAU * 0.08) - 1.0).abs(), 0.01);
+}
+
+#[test]
 fn the_source_term_smears_what_the_sweeps_keep_sharp() {
     let mesh = square(40);
     let [sweeps, source] = [Scheme::Split, Scheme::Source].map(|scheme| {
