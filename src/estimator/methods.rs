@@ -120,6 +120,12 @@ impl Workspace {
         self.refiner.forget();
     }
 
+    /// Frees all but the fits.
+    pub fn free_scratch(&mut self) {
+        (self.band, self.cloud) = Default::default();
+        self.refiner.free_scratch();
+    }
+
     /// From gradient planes to one sample a cell, at least for the `own` first. Returns the number of passes.
     pub fn run(
         &mut self,

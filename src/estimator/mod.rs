@@ -20,7 +20,9 @@ use crate::curvature::{Sample, Status, borders};
 use crate::error::Located;
 use crate::geometry::Vec3;
 use crate::interface::jumps::{self, Jumps};
-use crate::interface::{AlphaField, Interface, InterfaceCell, Surface, order_in_clusters, scan};
+use crate::interface::{
+    AlphaField, Interface, InterfaceCell, Surface, order_in_clusters, scan, set_fringe_aside,
+};
 use crate::mesh::Mesh;
 use crate::normal::youngs;
 use crate::parallel::{Communicator, Group, Ranks};
@@ -59,6 +61,8 @@ pub struct Estimator {
     tension: Tension,
     /// The mesh before the last lazy move, whose memory the next one takes.
     spare_mesh: Option<Mesh>,
+    /// Whether an estimate has been made, after which the buffers are kept.
+    is_reused: bool,
 }
 
 impl Estimator {
@@ -97,6 +101,7 @@ impl Estimator {
             estimate: Estimate::new(mesh.cell_count()),
             tension: Tension::default(),
             spare_mesh: None,
+            is_reused: false,
         })
     }
 
@@ -224,6 +229,11 @@ impl Estimator {
         self.samples.clear();
 
         let (passes, on_faces) = self.solve(alpha, &mut progress)?;
+        // The first estimate is often the only one, and its results need the memory.
+        if !std::mem::replace(&mut self.is_reused, true) {
+            self.workspace.free_scratch();
+            self.spare_cells = Vec::new();
+        }
         self.finish();
         self.mesh.check_met_cells().inspect_err(|_| self.forget())?;
         let summary = &mut self.estimate.summary;
@@ -265,6 +275,7 @@ impl Estimator {
         if !bare {
             order_in_clusters(&mesh, cells, spare_cells);
             youngs::reconstruct(&mesh, alpha, cells);
+            set_fringe_aside(&mesh, cells, spare_cells);
         }
         if domain.halo_width.rings > 1 {
             cells.extend(

@@ -129,6 +129,7 @@ fn status(outcome: Outcome) -> c_int {
     fault.code
 }
 
+#[inline]
 pub fn without_panic<T>(body: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
     catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
         let cause = panic.downcast_ref::<String>().map(String::as_str);
@@ -165,6 +166,7 @@ pub unsafe fn input<'a, T>(name: &str, data: *const T, length: i64) -> Outcome<&
 ///
 /// # Safety
 /// As for [`input`], with `N` elements.
+#[inline(always)]
 pub unsafe fn fixed<const N: usize>(name: &str, data: *const f64) -> Outcome<[f64; N]> {
     // SAFETY: promised by the caller.
     let values = unsafe { input(name, data, N as i64) }?;

@@ -7,9 +7,15 @@
 
 use super::Vec3;
 
+/// The lesser and the greater, in one instruction each. Both are `b` if either is NaN.
 #[inline]
 fn ordered(a: f64, b: f64) -> (f64, f64) {
-    (if a < b { a } else { b }, if a < b { b } else { a })
+    (if a < b { a } else { b }, if a > b { a } else { b })
+}
+
+#[inline]
+fn positive(x: f64) -> f64 {
+    ordered(x, 0.0).1
 }
 
 #[inline]
@@ -20,12 +26,6 @@ fn sort3(a: f64, b: f64, c: f64) -> [f64; 3] {
     [a, b, c]
 }
 
-/// Chooses without a branch: which case holds is as good as random from one call to the next.
-#[inline]
-fn pick<T>(condition: bool, yes: T, no: T) -> T {
-    std::hint::select_unpredictable(condition, yes, no)
-}
-
 /// The root of u − u³/(3p) = c that goes to zero with c.
 ///
 /// That is 2√p sin(⅓ asin x) with x = 3c/(2√p), and the sine is ½ − y P with y = √(1 − |x|) and
@@ -33,7 +33,7 @@ fn pick<T>(condition: bool, yes: T, no: T) -> T {
 #[inline]
 fn small_cubic_root(p: f64, c: f64) -> f64 {
     let span = 2.0 * p.sqrt();
-    let y = ordered(0.0, 1.0 - (3.0 * c / span).abs()).1.sqrt();
+    let y = positive(1.0 - (3.0 * c / span).abs()).sqrt();
     let square = y * y;
     let mut root = 0.408_286_35
         + 0.053_810_49 * y
@@ -42,7 +42,7 @@ fn small_cubic_root(p: f64, c: f64) -> f64 {
         let scaled = y * root;
         root -= (root * root * (6.0 - 4.0 * scaled) - 1.0) / (12.0 * root * (1.0 - scaled));
     }
-    pick(span > 0.0, (span * (0.5 - y * root)).copysign(c), 0.0)
+    if span > 0.0 { (span * (0.5 - y * root)).copysign(c) } else { 0.0 }
 }
 
 /// A tetrahedron seen along a normal: the heights of its vertices, ascending.
@@ -52,23 +52,27 @@ impl Tetrahedron {
     #[inline]
     pub fn new(vertices: &[Vec3], normal: Vec3) -> Self {
         let height = |vertex: usize| normal.dot(&vertices[vertex]);
+        // In pairs, the compiler would make branches of the plain comparisons.
+        let ordered = |a: f64, b: f64| (a.min(b), a.max(b));
         let ((a, b), (c, d)) = (ordered(height(0), height(1)), ordered(height(2), height(3)));
         let ((a, c), (b, d)) = (ordered(a, c), ordered(b, d));
         let (b, c) = ordered(b, c);
         Self([a, b, c, d])
     }
 
+    /// The fraction of a simplex is a mean of those of the two without its top or its bottom vertex,
+    /// weighted by where the level lies between these. That needs no branch, and the cases of the
+    /// formulas are as good as random from one call to the next.
     #[inline]
     pub fn fraction(&self, level: f64) -> f64 {
         let [a, b, c, d] = self.0;
-        let (p, q, r, s) = (level - a, level - b, c - level, d - level);
-        let pq = p * q;
-        let middle = pq * (pq + (p + q) * (r + s)) + (p * p + pq + q * q) * r * s;
-        let (bottom, top) = ((b - a) * (c - a), (d - b) * (d - c));
-        let (low, high) = (q <= 0.0, r <= 0.0);
-        let above = pick(low, p * p * p, pick(high, top * (d - a) - s * s * s, middle));
-        let below = pick(low, bottom, pick(high, top, (c - a) * (c - b) * (d - b))) * (d - a);
-        pick(p <= 0.0, 0.0, pick(s <= 0.0, 1.0, ordered(ordered(0.0, above / below).1, 1.0).0))
+        // Unlike `clamp`, this makes zero of 0/0.
+        #[allow(clippy::manual_clamp)]
+        let share = |low: f64, high: f64| ((level - low) / (high - low)).max(0.0).min(1.0);
+        let mean = |share: f64, lower: f64, upper: f64| upper + share * (lower - upper);
+        let middle = share(b, c);
+        let lower = mean(share(a, c), share(a, b), middle);
+        mean(share(a, d), lower, mean(share(b, d), middle, share(c, d)))
     }
 
     #[inline]
@@ -103,17 +107,17 @@ impl Cuboid {
     pub fn fraction(&self, level: f64) -> f64 {
         let [a, b, c] = self.0;
         // The lower half, measured from the lowest corner; the upper half is its mirror image.
-        let positive = |x: f64| ordered(x, 0.0).1;
-        let t = positive(0.5 * (a + b + c) - level.abs());
+        let t = positive(0.5 * (a + b + c) - level.abs()) / c;
+        // In units of c. With these least spans, one formula serves a plane along an edge too.
+        let (a, b) = (ordered(a / c, 1e-30).1, ordered(b / c, 1e-30).1);
+        // Above the height s the section stays the same, and above u a corner has been passed.
+        let s = ordered(t, a + b).0;
+        let u = ordered(s, a).0;
         let cube = |x: f64| positive(x) * x * x;
-        // With a = 0 the first case cannot hold, and nothing is divided by a.
-        let sliver = pick(a > 0.0, a, 1.0);
-        let wedge =
-            sliver * (3.0 * t * (t - a) + a * a) - pick(a > 0.0, cube(t - b) + cube(t - c), 0.0);
-        let (corner, slab) = (t < a, t >= a + b);
-        let half = pick(slab, t - 0.5 * (a + b), pick(corner, t * t * t, wedge))
-            / pick(slab, c, ordered(6.0 * sliver * b * c, f64::MIN_POSITIVE).1);
-        pick(level > 0.0, 1.0 - half, half)
+        let wedge = u * (3.0 * s * (s - u) + u * u) - cube(s - b) - cube(s - 1.0);
+        let half = wedge / (6.0 * a * b) + (t - s);
+        let sign = 1f64.copysign(level);
+        0.5 * (1.0 + sign) - sign * half
     }
 
     #[inline]

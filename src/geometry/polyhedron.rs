@@ -48,7 +48,7 @@ pub(crate) struct Survey {
 
 impl Survey {
     /// In closed form, for a tetrahedron that is far from flat.
-    #[inline]
+    #[inline(always)]
     pub fn of_tetrahedron([apex, a, b, c]: [Vec3; 4]) -> Option<Self> {
         let (a, b, c) = (a - apex, b - apex, c - apex);
         let volume = a.dot(&(b - a).cross(&(c - a)));
@@ -56,7 +56,7 @@ impl Survey {
         let is_sound = (1e-60..1e60).contains(&size) && volume.abs() > 1e-9 * size.powi(3);
         is_sound.then(|| Self {
             volume: volume.abs() / 6.0,
-            centroid: apex + (a + b + c) * volume / (4.0 * volume),
+            centroid: apex + (a + b + c) * 0.25,
             form: Form { warped: false, inverted: volume < 0.0, cuboid: false },
         })
     }

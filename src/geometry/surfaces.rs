@@ -12,6 +12,7 @@ pub struct Plane {
 
 impl Plane {
     /// The plane `normal · x = offset`; both are divided by the length of `normal`.
+    #[inline]
     pub fn new(normal: [f64; 3], offset: f64) -> Result<Self> {
         finite(&[offset], "the plane's offset")?;
         let unit = unit(normal, "the plane's normal")?;
@@ -63,6 +64,7 @@ pub struct Paraboloid {
 impl Paraboloid {
     /// The paraboloid whose frame has its zero at `origin`, z along `axis`, and x along the part
     /// of `tangent` that is perpendicular to `axis`.
+    #[inline]
     pub fn new(
         origin: [f64; 3],
         axis: [f64; 3],
@@ -85,19 +87,30 @@ impl Paraboloid {
     }
 }
 
+#[inline(always)]
 pub(super) fn finite(values: &[f64], what: &str) -> Result<()> {
-    if values.iter().all(|value| value.is_finite()) {
-        return Ok(());
+    #[cold]
+    fn fault(values: &[f64], what: &str) -> Result<()> {
+        Err(Error::Options(format!("{what} must be finite, not {values:?}")))
     }
-    Err(Error::Options(format!("{what} must be finite, not {values:?}")))
+    if values.iter().fold(true, |all, value| all & value.is_finite()) {
+        Ok(())
+    } else {
+        fault(values, what)
+    }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn unit(vector: [f64; 3], what: &str) -> Result<Vec3> {
     let length = Vec3::from(vector).norm();
     if (1e-150..1e150).contains(&length) {
         return Ok(Vec3::from(vector) * (1.0 / length));
     }
+    unit_of_extreme(vector, what)
+}
+
+#[cold]
+fn unit_of_extreme(vector: [f64; 3], what: &str) -> Result<Vec3> {
     // Its squares would leave the range of f64.
     let scaled = Vec3::from(vector) / Vec3::from(vector).amax();
     if scaled.norm().is_finite() {

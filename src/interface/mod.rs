@@ -17,7 +17,7 @@ pub(crate) use crate::numerics::lanes::LANES;
 pub(crate) use band::Band;
 pub(crate) use cloud::{Cloud, Point, Stacking, Stencil};
 pub(crate) use distance::distances;
-pub(crate) use order::order_in_clusters;
+pub(crate) use order::{order_in_clusters, set_fringe_aside};
 pub(crate) use scan::{AlphaField, scan};
 pub use surface::Surface;
 pub(crate) use thinning::Thinning;

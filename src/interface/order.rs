@@ -25,6 +25,21 @@ pub(crate) fn order_in_clusters(
     std::mem::swap(cells, spare);
 }
 
+/// Moves the cells without trust behind the others, if there are many, as in the fringe of a smeared
+/// interface. They are not fitted with the others, and would leave lanes idle.
+pub(crate) fn set_fringe_aside(
+    mesh: &Mesh,
+    cells: &mut Vec<InterfaceCell>,
+    spare: &mut Vec<InterfaceCell>,
+) {
+    let is_fringe = |cell: &InterfaceCell| cell.trust == 0.0;
+    if cells.iter().filter(|cell| is_fringe(cell)).count() * LANES > cells.len() {
+        let mut trusted = Vec::from_iter(cells.extract_if(.., |cell| !is_fringe(cell)));
+        order_in_clusters(mesh, &mut trusted, spare);
+        cells.splice(..0, trusted);
+    }
+}
+
 fn halve(keys: &mut [(Vec3, u32)]) {
     if keys.len() <= LANES {
         return;

@@ -159,22 +159,14 @@ macro_rules! values {
             }
 
             /// The values as counts or indices, which must be whole, not negative, and fit a `T`.
-            pub(super) fn indices<T: TryFrom<u64>>(&self) -> Parsed<Vec<T>> {
-                let mut indices = Vec::with_capacity(self.len());
+            pub(super) fn indices<T: TryFrom<u64> + Default>(&self) -> Parsed<Vec<T>> {
                 match self {
-                    $(Self::$variant(numbers) => for &number in numbers.iter() {
-                        let whole = number as u64;
-                        match T::try_from(whole) {
-                            Ok(index) if number as f64 == whole as f64 => indices.push(index),
-                            _ => return Err(format!(
-                                "value {} is {number}, which is out of range",
-                                indices.len(),
-                            )),
-                        }
-                    },)*
-                    _ => return Err(format!("is {}, not whole numbers", self.type_name())),
+                    $(Self::$variant(numbers) => convert(numbers, |number| {
+                        let is_whole = number >= <$number>::default() && number as u64 as $number == number;
+                        T::try_from(number as u64).ok().filter(|_| is_whole)
+                    }),)*
+                    _ => Err(format!("is {}, not whole numbers", self.type_name())),
                 }
-                Ok(indices)
             }
         }
     };
@@ -204,6 +196,17 @@ impl Kind {
 }
 
 impl Values<'_> {
+    /// [`Values::indices`], in the same memory where they have 32 bits already.
+    pub(super) fn into_indices(self) -> Parsed<Vec<u32>> {
+        match self {
+            Self::UInt32(numbers) => Ok(numbers.into_owned()),
+            Self::Int32(numbers) if numbers.iter().fold(0, |bits, number| bits | number) >= 0 => {
+                Ok(numbers.into_owned().into_iter().map(|number| number as u32).collect())
+            }
+            other => other.indices(),
+        }
+    }
+
     /// Whether there are no values.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
@@ -225,6 +228,19 @@ impl Values<'_> {
             found if found == count => Ok(self),
             found => Err(format!("has {found} values instead of {count}")),
         }
+    }
+}
+
+/// Each number as an index. Loops without an early exit run in vector registers.
+fn convert<N: Copy + std::fmt::Display, T: Default>(
+    numbers: &[N],
+    index: impl Fn(N) -> Option<T>,
+) -> Parsed<Vec<T>> {
+    let is_sound = numbers.iter().fold(true, |all, &number| all & index(number).is_some());
+    match (!is_sound).then(|| numbers.iter().position(|&number| index(number).is_none())).flatten()
+    {
+        Some(at) => Err(format!("value {at} is {}, which is out of range", numbers[at])),
+        None => Ok(numbers.iter().map(|&number| index(number).unwrap_or_default()).collect()),
     }
 }
 

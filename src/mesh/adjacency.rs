@@ -61,18 +61,20 @@ impl Adjacency {
             border.iter().map(|&point| mesh.points[point as usize]).collect();
         let tree: ImmutableKdTree<f64, 3> =
             ImmutableKdTree::new_from_slice(&places).ok().filter(|_| !places.is_empty())?;
-        let tolerance = |&point: &u32| {
+        // From the first few cells at the point, which bounds that from all of them.
+        let tolerance = |point: u32, cells: usize| {
             let place = Vec3::from(mesh.points[point as usize]);
             let limit = |&cell: &u32| {
                 let edges = mesh.corner_points(cell as usize).map(|corner| (corner - place).norm());
                 let shortest = edges.filter(|&length| length > 0.0).fold(f64::MAX, f64::min);
                 (1e-3 * mesh.least_thickness(cell as usize)).min(0.25 * shortest)
             };
-            self.cells_at(point).iter().map(limit).fold(f64::MAX, f64::min)
+            self.cells_at(point).iter().take(cells).map(limit).fold(f64::MAX, f64::min)
         };
         let twin = |(&point, place): (&u32, &[f64; 3])| {
             let mut nearest = (f64::MAX, point);
-            let near = tree.query(place).within::<SquaredEuclidean<f64>>(tolerance(&point).powi(2));
+            let near =
+                tree.query(place).within::<SquaredEuclidean<f64>>(tolerance(point, 1).powi(2));
             near.unsorted().visit(|found| {
                 let other = (found.distance, border[found.item as usize]);
                 if other.1 < point && other < nearest {
@@ -80,7 +82,8 @@ impl Adjacency {
                 }
             });
             let (distance, other) = nearest;
-            (other != point && (distance == 0.0 || distance < tolerance(&other).powi(2)))
+            let is_close = |point| distance < tolerance(point, usize::MAX).powi(2);
+            (other != point && (distance == 0.0 || is_close(point) && is_close(other)))
                 .then_some((point, other))
         };
         let repeats: Vec<(u32, u32)> = (border, &places).into_par_iter().filter_map(twin).collect();

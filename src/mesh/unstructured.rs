@@ -98,22 +98,41 @@ impl Unstructured {
         let count = self.cells.len();
         let (mut volumes, mut centroids) = (vec![0.0; count], vec![Vec3::zeros(); count]);
         let mut forms = vec![Form::default(); count];
-        let slots = (&mut volumes, &mut centroids, &mut forms).into_par_iter().enumerate();
-        let fault = slots.find_map_first(|(cell, (volume, centroid, form))| {
-            if self.cells.dimension(cell) < dimension {
-                return None;
-            }
-            let defect = match self.measure_cell(cell) {
-                Ok(found) => {
-                    (*volume, *centroid, *form) = (found.volume, found.centroid, found.form);
-                    return None;
+        const CHUNK: usize = 4096;
+        let chunks = (
+            volumes.par_chunks_mut(CHUNK),
+            centroids.par_chunks_mut(CHUNK),
+            forms.par_chunks_mut(CHUNK),
+        );
+        let fault = chunks.into_par_iter().enumerate().find_map_first(
+            |(chunk, (volumes, centroids, forms))| {
+                // A short loop lets the processor fetch the points of several cells at once.
+                let cells = (chunk * CHUNK..).zip(0..volumes.len());
+                for (cell, k) in cells.clone().filter(|&(cell, _)| !self.cells.is_excluded(cell)) {
+                    if let Some(found) = self.measure_tetrahedron(cell) {
+                        (volumes[k], centroids[k], forms[k]) =
+                            (found.volume, found.centroid, found.form);
+                    }
                 }
-                Err(NO_VOLUME) if self.skips_flat => return None,
-                Err(NO_VOLUME) if dimension == 2 => "has no area",
-                Err(defect) => defect,
-            };
-            Some(self.defect(cell, defect))
-        });
+                for (cell, k) in cells {
+                    if volumes[k] > 0.0 || self.cells.dimension(cell) < dimension {
+                        continue;
+                    }
+                    match self.measure_cell(cell) {
+                        Ok(found) => {
+                            (volumes[k], centroids[k], forms[k]) =
+                                (found.volume, found.centroid, found.form)
+                        }
+                        Err(NO_VOLUME) if self.skips_flat => {}
+                        Err(NO_VOLUME) if dimension == 2 => {
+                            return Some(self.defect(cell, "has no area"));
+                        }
+                        Err(defect) => return Some(self.defect(cell, defect)),
+                    }
+                }
+                None
+            },
+        );
         fault.map_or(Ok(()), Err)?;
         let solid = volumes.iter().filter(|&&volume| volume > 0.0).count();
         if self.skips_flat
@@ -133,11 +152,20 @@ impl Unstructured {
     pub fn measure_cell(&self, cell: usize) -> Result<Survey, &'static str> {
         let point = |number: u32| Vec3::from(self.points[number as usize]);
         let closed_form = match (self.cells.types[cell], self.cells.points(cell)) {
-            (TETRAHEDRON, &[a, b, c, d]) => Survey::of_tetrahedron([a, b, c, d].map(point)),
+            (TETRAHEDRON, _) => self.measure_tetrahedron(cell),
             (HEXAHEDRON, corners) => Survey::of_box(std::array::from_fn(|k| point(corners[k]))),
             _ => None,
         };
         closed_form.map_or_else(|| self.measure_by_faces(cell), Ok)
+    }
+
+    #[inline(always)]
+    fn measure_tetrahedron(&self, cell: usize) -> Option<Survey> {
+        let (TETRAHEDRON, &[a, b, c, d]) = (self.cells.types[cell], self.cells.points(cell)) else {
+            return None;
+        };
+        let point = |number: u32| Vec3::from(self.points[number as usize]);
+        Survey::of_tetrahedron([point(a), point(b), point(c), point(d)])
     }
 
     #[inline(never)]
@@ -283,8 +311,13 @@ fn check_points(points: &[[f64; 3]]) -> Located<()> {
 fn check(points: &[[f64; 3]], cells: &Cells) -> Located<()> {
     super::check_count(points.len().max(cells.len()))?;
     check_points(points)?;
+    let has_strays =
+        cells.connectivity.iter().max().is_some_and(|&last| last as usize >= points.len());
     let fault = |cell: usize| {
         let (number, listed) = (cells.types[cell], cells.points(cell));
+        if !has_strays && matches!((number, listed.len()), (TETRAHEDRON, 4) | (HEXAHEDRON, 8)) {
+            return None;
+        }
         let Some(&CellType { name, dimension, points: wanted, corners, .. }) = CellType::of(number)
         else {
             return Some(format!("has the unknown VTK type {number}"));

@@ -3,7 +3,7 @@
 use nalgebra::Matrix3;
 
 use crate::geometry::{Frame, Vec3};
-use crate::mesh::{Mesh, Neighbour, Planar};
+use crate::mesh::{Grid, Mesh, Neighbour, Planar};
 
 /// Sums over some cells, with their offsets d from an origin, volumes V and values α.
 #[derive(Clone, Copy)]
@@ -37,6 +37,50 @@ impl Sums {
             products: zero,
             range,
         }
+    }
+
+    /// Over the 3³ block about a cell of a grid, unless it has a hole. A cell's weight there is a
+    /// product of one factor for each axis, so all but the field's sums are products too.
+    #[inline]
+    fn of_block(grid: &Grid, cell: usize, field: &impl Fn(usize) -> f64) -> Option<Self> {
+        let (middle, shape, strides) = (grid.index_of(cell), grid.shape(), grid.strides());
+        let mut sums = Self::about(Vec3::from_fn(|k, _| grid.centre(k, middle[k])));
+        // Each line's step in place, weight and offset. Beyond the grid it repeats with no weight.
+        let mut lines = [[(0, 0.0, 0.0); 3]; 3];
+        // Along each axis: Σ w, Σ w Δ, Σ w d and Σ w d².
+        let [mut weight, mut volumes, mut first, mut second] = [Vec3::zeros(); 4];
+        for (k, line) in lines.iter_mut().enumerate() {
+            for (step, corners) in [1.0, 2.0, 1.0].into_iter().enumerate() {
+                let inside = Some((middle[k] + step).wrapping_sub(1)).filter(|&i| i < shape[k]);
+                let at = inside.unwrap_or(middle[k]);
+                let (width, offset) = (grid.width(k, at), grid.centre(k, at) - sums.origin[k]);
+                let w = inside.map_or(0.0, |_| corners * width);
+                line[step] = (at * strides[k], w, offset);
+                weight[k] += w;
+                volumes[k] += w * width;
+                first[k] += w * offset;
+                second[k] += w * offset * offset;
+            }
+        }
+        // The sums are of differences from this, which lose fewer digits.
+        let own = field(cell);
+        for (z, wz, dz) in lines[2] {
+            for (y, wy, dy) in lines[1] {
+                let (mut rise, mut trend) = (0.0, 0.0);
+                for (x, wx, dx) in lines[0] {
+                    let value = field(grid.cell_in(x + y + z)?);
+                    (rise, trend) = (rise + wx * (value - own), trend + wx * dx * (value - own));
+                    sums.widen((value, value));
+                }
+                sums.rise += wy * wz * rise;
+                sums.trend += Vec3::new(trend, dy * rise, dz * rise) * (wy * wz);
+            }
+        }
+        let others = weight.yzx().component_mul(&weight.zxy());
+        (sums.weight, sums.volumes) = (weight.product(), volumes.product());
+        (sums.first, sums.squares) = (first.component_mul(&others), second.component_mul(&others));
+        sums.products = first.component_mul(&first.yzx()).component_mul(&weight.zxy());
+        Some(sums)
     }
 
     #[inline]
@@ -119,14 +163,19 @@ impl Neighbourhood {
         field: impl Fn(usize) -> f64,
         corners: Option<&mut Corners>,
     ) -> Self {
-        let mut sums = Sums::about(mesh.centroid(cell));
-        match corners.filter(|_| !mesh.is_rectilinear() && !mesh.is_near_barrier(cell, 1)) {
-            Some(known) => mesh
-                .corners(cell)
-                .iter()
-                .for_each(|&corner| sums.add(known.at(mesh, corner, &field))),
-            None => mesh.for_each_around(cell, |other| sums.add_cell(other, field(other.cell))),
-        }
+        let is_open = !mesh.is_near_barrier(cell, 1);
+        let grid = mesh.grid().filter(|_| is_open);
+        let sums = grid.and_then(|grid| Sums::of_block(grid, cell, &field)).unwrap_or_else(|| {
+            let mut sums = Sums::about(mesh.centroid(cell));
+            match corners.filter(|_| is_open && !mesh.is_rectilinear()) {
+                Some(known) => mesh
+                    .corners(cell)
+                    .iter()
+                    .for_each(|&corner| sums.add(known.at(mesh, corner, &field))),
+                None => mesh.for_each_around(cell, |other| sums.add_cell(other, field(other.cell))),
+            }
+            sums
+        });
         let Sums { weight, first, squares: s, products: p, .. } = sums;
         let second = Matrix3::new(s.x, p.x, p.z, p.x, s.y, p.y, p.z, p.y, s.z);
         let (scale, level) = (1.0 / weight, sums.range.0 == sums.range.1);

@@ -245,11 +245,11 @@ impl Advection {
         let heights = Heights::new(mesh, AlphaField(old), HEIGHTS);
         let leaving = |&Member { at, .. }: &Member| {
             let depths = [false, true].map(|high| match inflow(at, high) {
-                (Some(_), depth) => -depth,
-                (None, depth) => depth.abs(),
+                (Some(_), depth) => (-depth).max(0.0),
+                (None, depth) => -depth,
             });
             let (cell, fraction) = (grid.cell(at), old[grid.cell(at)]);
-            if fraction <= 0.0 || fraction >= 1.0 || depths.iter().all(|&depth| depth <= 0.0) {
+            if fraction <= 0.0 || fraction >= 1.0 || depths == [0.0; 2] {
                 return [fraction; 2];
             }
             // The slopes of the heights are exact for a plane, which makes the advection second order.
@@ -291,7 +291,7 @@ impl Advection {
 }
 
 /// The fluid's share of the slabs of these depths at the low and the high face of a box, which
-/// reaches from −`corner` to `corner`.
+/// reaches from −`corner` to `corner`. A slab of negative depth lies outside.
 fn slab_shares(
     corner: Vec3,
     normal: Vec3,
@@ -301,11 +301,12 @@ fn slab_shares(
 ) -> [f64; 2] {
     let level = Cuboid::new(corner, normal).level(fraction);
     [(-1.0, depths[0]), (1.0, depths[1])].map(|(side, depth)| {
-        if depth <= 1e-100 * corner[axis] {
+        if depth.abs() <= 1e-100 * corner[axis] {
             return fraction;
         }
         let mut slab = corner;
-        slab[axis] = 0.5 * depth;
-        Cuboid::new(slab, normal).fraction(level - normal[axis] * side * (corner - slab)[axis])
+        slab[axis] = 0.5 * depth.abs();
+        Cuboid::new(slab, normal)
+            .fraction(level - normal[axis] * side * (corner[axis] - 0.5 * depth))
     })
 }

@@ -66,6 +66,19 @@ fn every_encoding_gives_the_known_totals_and_survives_writing() {
 }
 
 #[test]
+fn long_arrays_survive_whether_they_shrink_or_not() {
+    let mut dataset = Dataset::new(polyvof::mesh::generate::hexahedra(48).unwrap());
+    let scrambled = |cell: u64| (cell.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 7).wrapping_pow(3);
+    // The second starts as the first, and goes on with blocks of zeros and of ones.
+    let patchy = |cell: u64| if cell < 20_000 { scrambled(cell) } else { cell / 70_000 };
+    for (name, value) in [("scrambled", &scrambled as &dyn Fn(u64) -> u64), ("patchy", &patchy)] {
+        let values = Vec::from_iter((0..48 * 48 * 48).map(value));
+        dataset.set_cell_array(Array::new(name, 1, values)).unwrap();
+    }
+    assert!(rewritten(&dataset).cell_arrays() == dataset.cell_arrays());
+}
+
+#[test]
 fn arrays_keep_their_types_names_and_roles() {
     for file in ["ascii.vtk", "binary.vtk", "ascii.vtu", "binary.vtu"] {
         let dataset = io::read(format!("tests/data/arrays/{file}")).unwrap();

@@ -69,6 +69,23 @@ fn a_smeared_spheroid_has_the_curvature_and_the_area_of_its_middle() {
     }
 }
 
+/// Whichever has nearly all the cells, the other keeps its own model.
+#[test]
+fn a_sharp_drop_and_a_smeared_one_share_a_field() {
+    let lines = [92, 68, 68].map(|cells| Vec::from_iter((0..=cells).map(f64::from)));
+    let mesh = Mesh::rectilinear(&lines[0], &lines[1], &lines[2]).unwrap();
+    for ([sharp, smeared], width) in
+        [([(34.1, 31.0), (80.2, 4.0)], 0.6), ([(84.2, 4.0), (30.1, 14.0)], 1.0)]
+    {
+        let [sharp, smeared] =
+            [sharp, smeared].map(|(x, radius)| Shape::sphere([x, 33.9, 34.2], radius).unwrap());
+        let (exact, layer) = (sharp.fractions(&mesh), profile(&mesh, &smeared, tanh(width)));
+        let found = auto(&mesh, &Vec::from_iter(exact.iter().zip(&layer).map(|(a, b)| a.max(*b))));
+        assert_below!(error(&found, &sharp, &middle(&found, &exact)), 1e-3, "{width}");
+        assert_below!(error(&found, &smeared, &middle(&found, &layer)), 1e-3, "{width}");
+    }
+}
+
 #[test]
 fn a_profile_that_is_no_tanh_keeps_its_area() {
     for (mesh, limit) in cubes_and_tetrahedra().into_iter().zip([0.07, 0.11]) {

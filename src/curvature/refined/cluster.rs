@@ -37,12 +37,14 @@ pub(super) struct ClusterFitter {
     thickness: Option<f64>,
     near: Vec<u32>,
     neighbours: Vec<LocalPoint>,
+    fits: Box<[Fit; LANES]>,
 }
 
 impl ClusterFitter {
     pub fn new(planar: Option<Planar>) -> Self {
         let thickness = planar.map(|planar| planar.thickness);
-        Self { level: Level::new(), thickness, near: Vec::new(), neighbours: Vec::new() }
+        let (near, neighbours, fits) = Default::default();
+        Self { level: Level::new(), thickness, near, neighbours, fits }
     }
 
     /// The fits of z + b z²/2, which [`super::fit::finish`] completes.
@@ -52,18 +54,23 @@ impl ClusterFitter {
         queries: &[Query; LANES],
         points: &[Point],
         stencil: &Stencil,
-    ) -> [Fit; LANES] {
+    ) -> &[Fit; LANES] {
         dispatch!(self.level, simd => {
             let totals = self.gather(simd, queries, points, stencil);
             let neighbours = &self.neighbours[..totals.count];
-            let mut sums = Sums::new(simd);
-            match model.degree {
-                2 => sums.add_low::<2, 4>(neighbours),
-                3 => sums.add_high::<3, 6>(neighbours),
-                _ => sums.add_high::<4, 8>(neighbours),
+            let (mut sums, fits) = (Sums::new(simd), &mut *self.fits);
+            if model.degree == 2 {
+                sums.add_low::<2, 4>(neighbours);
+                sums.solve::<{ terms(2) }>(model, self.thickness, &totals, queries, fits);
+            } else {
+                match model.degree {
+                    3 => sums.add_high::<3, 6>(neighbours),
+                    _ => sums.add_high::<4, 8>(neighbours),
+                }
+                sums.solve::<{ terms(4) }>(model, self.thickness, &totals, queries, fits);
             }
-            sums.solve(model, self.thickness, &totals, queries)
-        })
+        });
+        &self.fits
     }
 
     /// Fills `neighbours` with the points that lie within some lane's radius.
@@ -184,20 +191,22 @@ impl<S: Simd> Sums<S> {
         power_sums::<S, 0, 5, DEGREE, true>(self.simd, neighbours, &mut self.heights);
     }
 
+    /// For a model of at most `TERMS` terms.
     #[inline(always)]
-    fn solve(
+    fn solve<const TERMS: usize>(
         &self,
         model: Model,
         thickness: Option<f64>,
         totals: &Totals<S>,
         queries: &[Query; LANES],
-    ) -> [Fit; LANES] {
+        fits: &mut [Fit; LANES],
+    ) {
         let (zero, one) = (f64x8::splat(self.simd, 0.0), f64x8::splat(self.simd, 1.0));
-        let size = terms(model.degree);
+        let size = terms(model.degree).min(TERMS);
         let weight = self.powers[0][0].max(f64::MIN_POSITIVE);
 
         // Cholesky, row by row, with the diagonal held as its inverse.
-        let mut factor = [[zero; terms(4)]; terms(4)];
+        let mut factor = [[zero; TERMS]; TERMS];
         let mut u = [zero; terms(4)];
         let mut supported = [one; 5];
         let mut explained = [zero; 5];
@@ -261,8 +270,7 @@ impl<S: Simd> Sums<S> {
         // Back from units of the radius: a term of degree d scales by radius^(1 − d).
         let inverse = radius.recip();
         let units = [radius, one, inverse, inverse * inverse, inverse * inverse * inverse];
-        let mut fits = [Fit::default(); LANES];
-        for row in 0..size {
+        for row in 0..terms(4) {
             let values = (u[row] * units[POWERS[row].0 + POWERS[row].1]).to_array();
             for lane in 0..LANES {
                 fits[lane].surface.coefficients[row] = values[lane];
@@ -288,7 +296,6 @@ impl<S: Simd> Sums<S> {
             (fit.degree, fit.noise) = (degree[lane], noise[lane]);
             (fit.residual, fit.coverage, fit.moved) = (residual[lane], coverage[lane], moved[lane]);
         }
-        fits
     }
 }
 

@@ -29,12 +29,28 @@ pub(super) struct Verdict {
 
 impl Verdict {
     /// All ranks call this together.
-    pub fn of(all: &[Evidence], group: &mut Group) -> Result<Self> {
-        let voters = all.iter().filter(|evidence| evidence.counts);
-        let votes = voters.map(|cell| [cell.wide, cell.narrow].map(|sign| cell.rough * sign > 0.5));
+    pub fn of(cells: &[InterfaceCell], all: &[Evidence], group: &mut Group) -> Result<Self> {
+        let voters = all.iter().zip(cells).filter(|(_, cell)| counts(cell));
+        let votes =
+            voters.map(|(own, _)| [own.wide, own.narrow].map(|sign| own.rough * sign > 0.5));
         let [wide, narrow] = shares(votes, group)?;
         Ok(Self { wide: ramp(wide, WIDE_FIELD), narrow: ramp(narrow, NARROW_FIELD) })
     }
+
+    /// That on a field which needs no trial: every cell lies in one layer, and nearly none has a pure
+    /// cell near. All ranks call this together.
+    pub fn at_sight(cells: &[InterfaceCell], group: &mut Group) -> Result<Option<Self>> {
+        let votes = cells.iter().filter(|cell| counts(cell)).map(|cell| {
+            [cell.haze < IN_THE_LAYER.1, cell.haze > HAZY.1 && cell.bulk < FAR_FROM_BULK.0]
+        });
+        let [outside, hazy] = shares(votes, group)?;
+        Ok((outside == 0.0 && hazy > WIDE_FIELD.1).then_some(Self { wide: 1.0, narrow: 0.0 }))
+    }
+}
+
+/// Whether a cell has a point of its own to judge by.
+pub(super) fn counts(cell: &InterfaceCell) -> bool {
+    cell.trust > 0.0 && cell.is_mixed()
 }
 
 /// The share of all ranks' votes that are for each of some motions; zero if nobody votes.
@@ -54,8 +70,6 @@ pub(super) fn shares<const N: usize>(
 /// What the sharp fit of one cell shows of a layer, each from 0 to 1.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Evidence {
-    /// Whether the cell has a point of its own to judge by.
-    counts: bool,
     /// That the points form no single smooth sheet. The signs below count only as far as this.
     rough: f64,
     /// That they are not the two sides of a film or of a small drop either.
@@ -84,14 +98,14 @@ impl Evidence {
         stabilises: bool,
     ) -> Self {
         let (fit, h) = (&state.fit, cell.size);
-        if cell.trust == 0.0 || !cell.is_mixed() {
+        if !counts(cell) {
             return Self::default();
         }
         let residual = fit.residual + f64::MIN_POSITIVE;
         let bulge = (curvedness(fit.surface.principal_curvatures(), h) + LEAST_BULGE) * h;
         let rough = ramp(residual / bulge, ROUGH).max(ramp(fit.coverage, DOUBLED));
         if rough == 0.0 {
-            return Self { counts: true, ..Self::default() };
+            return Self::default();
         }
         let (correlation, spread) = (fit.stacking.correlation(residual), fit.stacking.slope() / h);
         let (clear, impure) =
@@ -109,11 +123,11 @@ impl Evidence {
         let (is_tanh, width) =
             (wide < 1.0).then(|| match_tanh(cell, fit, field)).flatten().unwrap_or_default();
         let width = if is_tanh > wide.max(0.5) { width } else { 0.0 };
-        Self { counts: true, rough, one_sheet, stacked, wide, narrow: inverted.max(is_tanh), width }
+        Self { rough, one_sheet, stacked, wide, narrow: inverted.max(is_tanh), width }
     }
 
     pub fn layer(&self, cell: &InterfaceCell, field: Verdict) -> Layer {
-        if !self.counts {
+        if !counts(cell) {
             return Layer::default();
         }
         let narrow = field.narrow * self.narrow.max(self.one_sheet);

@@ -10,7 +10,7 @@
 //! ```
 //!
 //! The first exact pass is a trial. If [`detect`] finds a [`smeared`] interface in it, the cells
-//! are seeded once more.
+//! are seeded once more. A wide layer needs no trial.
 //!
 //! [`Refiner::run`] is that outline. Each step is a pure function of one cell, in the file of its
 //! name, and this file maps it over the cells. A [`Policy`] makes the choices in which the two
@@ -42,7 +42,7 @@ use super::polynomial::PolynomialSurface;
 use crate::Result;
 use crate::boundary::Domain;
 use crate::geometry::Polyhedron;
-use crate::interface::{AlphaField, Cloud, InterfaceCell, LANES, Point, Stencil};
+use crate::interface::{AlphaField, Cloud, InterfaceCell, LANES, Point, Stacking, Stencil};
 pub(crate) use auto::Auto;
 use cluster::ClusterFitter;
 use detect::{Evidence, Verdict};
@@ -126,6 +126,11 @@ impl Refiner {
         self.memory.iter_mut().for_each(Memory::forget);
     }
 
+    /// Frees the buffers that only [`Refiner::run`] reads.
+    pub fn free_scratch(&mut self) {
+        (self.stencils, self.first_points, self.evidence) = Default::default();
+    }
+
     /// Fills `samples` with one for each cell, and returns the number of passes.
     pub fn run(
         &mut self,
@@ -146,8 +151,7 @@ impl Refiner {
         }
         self.was_smeared = is_smeared;
         if is_smeared {
-            self.seed(policy, domain, (cells, alpha), cloud)?;
-            passes = 0;
+            passes = self.take_layers(policy, passes, domain, (cells, alpha), cloud)?;
         }
         passes =
             self.passes(policy, passes..policy.most_passes(), domain, cells, cloud, progress)?;
@@ -198,8 +202,10 @@ impl Refiner {
         cloud: &mut Cloud,
         progress: &mut dyn FnMut(f64),
     ) -> Result<usize> {
+        // The fringe of a layer comes last, and takes no part.
+        let cells = &cells[..cells.iter().rposition(|cell| cell.trust > 0.0).map_or(0, |k| k + 1)];
         for pass in passes.clone() {
-            if !domain.group.any(self.states.iter().any(|state| !state.settled))? {
+            if !domain.group.any(self.states[..cells.len()].iter().any(|state| !state.settled))? {
                 return Ok(pass);
             }
             // The points of the first pass stand where the seed put them.
@@ -207,7 +213,7 @@ impl Refiner {
                 self.place(policy, pass, domain, cells, cloud, &State::awaits_placing)?;
             }
             self.fit_and_choose(policy, pass, cells, cloud, &|state| state.awaits_fit(pass));
-            if pass == 0 && self.states.iter().any(|state| state.suspicion > 0.0) {
+            if pass == 0 && self.states[..cells.len()].iter().any(|state| state.suspicion > 0.0) {
                 self.first_points.clone_from(&cloud.points);
             }
             // Most cells settle within a few passes, and each later one costs less.
@@ -249,6 +255,39 @@ impl Refiner {
         Ok(())
     }
 
+    /// Gives the cells their layers, and returns the number of the next pass. Unless a layer moves
+    /// some point, the passes of the `trial` stand.
+    fn take_layers(
+        &mut self,
+        policy: &dyn Policy,
+        trial: usize,
+        domain: &mut Domain,
+        (cells, alpha): (&[InterfaceCell], AlphaField),
+        cloud: &mut Cloud,
+    ) -> Result<usize> {
+        if domain.group.any(self.layers(cells).any(|layer| layer.sampled > 0.0))? {
+            return self.seed(policy, domain, (cells, alpha), cloud).map(|()| 0);
+        }
+        let layers = Vec::from_iter(self.layers(cells));
+        let all =
+            (cells, layers, &mut self.states, &mut cloud.points[..cells.len()]).into_par_iter();
+        all.with_min_len(256).for_each(|(cell, layer, state, point)| {
+            point.stacking = Stacking::default();
+            if layer.share > 0.0 {
+                let cold = seed::cold(cell, policy, (&domain.mesh, domain.centre), alpha, layer);
+                state.fit.bulk += cold.fit.bulk - point.bulk;
+                (state.layer, point.bulk) = (cold.layer, cold.fit.bulk);
+            }
+        });
+        Ok(trial)
+    }
+
+    /// The layer that has been found at each cell.
+    fn layers(&self, cells: &[InterfaceCell]) -> impl Iterator<Item = Layer> {
+        let all = cells.iter().zip(&self.evidence);
+        all.filter_map(|(cell, own)| Some(own.layer(cell, self.verdict?)))
+    }
+
     /// Moves the points of the `active` cells, and tells the other ranks.
     fn place(
         &mut self,
@@ -264,7 +303,7 @@ impl Refiner {
             _ if self.verdict.is_some() => Placing::Curved,
             _ => Placing::Trial,
         };
-        let all = (cells, &mut self.states, &mut cloud.points[..cells.len()]);
+        let all = (cells, &mut self.states[..cells.len()], &mut cloud.points[..cells.len()]);
         all.into_par_iter().with_min_len(64).for_each_init(
             Polyhedron::default,
             |polyhedron, (cell, state, point)| {
@@ -294,8 +333,8 @@ impl Refiner {
     ) {
         let model = if pass < START_PASSES { Model::START } else { policy.model() };
         let axis = cloud.planar.map(|planar| planar.axis);
-        let clusters =
-            (self.states.par_chunks_mut(LANES), cells.par_chunks(LANES), &mut self.stencils);
+        let states = &mut self.states[..cells.len()];
+        let clusters = (states.par_chunks_mut(LANES), cells.par_chunks(LANES), &mut self.stencils);
         clusters.into_par_iter().with_min_len(8).for_each_init(
             || ClusterFitter::new(cloud.planar),
             |fitter, (states, cells, stencil)| {
@@ -323,7 +362,13 @@ impl Refiner {
         cloud: &mut Cloud,
         progress: &mut dyn FnMut(f64),
     ) -> Result<(usize, bool)> {
-        self.verdict = None;
+        self.verdict = Verdict::at_sight(cells, &mut domain.group)?;
+        if self.verdict.is_some() {
+            self.evidence.clear();
+            self.evidence.resize(cells.len(), Evidence::default());
+            self.warm_started = 0;
+            return Ok((0, true));
+        }
         self.seed(policy, domain, (cells, alpha), cloud)?;
         let passes = self.passes(policy, 0..START_PASSES + 1, domain, cells, cloud, progress)?;
         let look =
@@ -333,10 +378,8 @@ impl Refiner {
             .with_min_len(256)
             .map(look)
             .collect_into_vec(&mut self.evidence);
-        let verdict = *self.verdict.insert(Verdict::of(&self.evidence, &mut domain.group)?);
-        let mut layers =
-            cells.iter().zip(&self.evidence).map(|(cell, own)| own.layer(cell, verdict));
-        Ok((passes, domain.group.any(layers.any(|layer| layer.share > 0.0))?))
+        self.verdict = Some(Verdict::of(cells, &self.evidence, &mut domain.group)?);
+        Ok((passes, domain.group.any(self.layers(cells).any(|layer| layer.share > 0.0))?))
     }
 
     fn rescue(&mut self, policy: &dyn Policy, cells: &[InterfaceCell], cloud: &Cloud) {

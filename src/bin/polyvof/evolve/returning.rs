@@ -59,9 +59,8 @@ pub fn run(
         });
         if let Some((planar, overshoot, outflow, curvature)) = curved {
             if outflow.abs() > 1e-12 {
-                let share = 100.0 * outflow;
                 console::warn(&[format!(
-                    "on {cells} cells, {share:.2} % of the fluid left the mesh"
+                    "on {cells} cells, a share {outflow:.1e} of the fluid left the mesh"
                 )]);
             }
             record["outflow_share"] = json!(outflow);

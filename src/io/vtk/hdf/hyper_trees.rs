@@ -63,7 +63,7 @@ struct Column<'a> {
 }
 
 impl Column<'_> {
-    fn indices<T: TryFrom<u64>>(&mut self, count: usize) -> Parsed<Vec<T>> {
+    fn indices<T: TryFrom<u64> + Default>(&mut self, count: usize) -> Parsed<Vec<T>> {
         let rows = (self.next, count);
         self.next = self.next.saturating_add(count);
         if count == 0 { Ok(Vec::new()) } else { self.step.data.indices(self.name, Some(rows)) }

@@ -121,7 +121,11 @@ impl Node {
     }
 
     /// Counts or indices.
-    pub fn indices<T: TryFrom<u64>>(&self, name: &str, rows: Option<Rows>) -> Parsed<Vec<T>> {
+    pub fn indices<T: TryFrom<u64> + Default>(
+        &self,
+        name: &str,
+        rows: Option<Rows>,
+    ) -> Parsed<Vec<T>> {
         self.array(name, rows)?.values.indices().map_err(|cause| self.fault(name, cause))
     }
 

@@ -60,7 +60,7 @@ fn read_lists(scanner: &mut Scanner, name: &str) -> Parsed<Lists> {
     uncounted(&indices(scanner, name, b"int", size)?, count)
 }
 
-fn indices<T: TryFrom<u64>>(
+fn indices<T: TryFrom<u64> + Default>(
     scanner: &mut Scanner,
     name: &str,
     type_name: &[u8],

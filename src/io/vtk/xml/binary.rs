@@ -6,9 +6,10 @@
 
 use std::borrow::Cow;
 use std::io::Read;
+use std::sync::LazyLock;
 
 use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
+use base64::engine::general_purpose::PAD;
 use flate2::{Decompress, FlushDecompress, Status};
 use rayon::prelude::*;
 
@@ -17,6 +18,13 @@ use crate::io::values::Kind;
 use crate::io::{Parsed, Values, limits};
 
 const CUT_SHORT: &str = "the data end early: the file is cut short, or a size in it is wrong";
+
+#[cfg(target_arch = "x86_64")]
+pub(super) static BASE64: LazyLock<base64::engine::Simd> =
+    LazyLock::new(|| base64::engine::Simd::standard(PAD));
+#[cfg(not(target_arch = "x86_64"))]
+pub(super) static BASE64: LazyLock<base64::engine::GeneralPurpose> =
+    LazyLock::new(|| base64::engine::GeneralPurpose::new(&base64::alphabet::STANDARD, PAD));
 
 /// The bytes from an array's start to that of the next.
 pub(super) enum Stream<'a> {
@@ -72,14 +80,14 @@ fn decode_some(text: &mut &[u8], wanted: usize, bytes: &mut Vec<u8>) -> Parsed<(
         ahead[start..].iter().position(is_break).map_or(ahead.len(), |at| start + at) / 4 * 4;
     if plain > 0 {
         *text = &text[plain..];
-        return BASE64_STANDARD.decode_vec(&ahead[..plain], bytes).map_err(fault);
+        return BASE64.decode_vec(&ahead[..plain], bytes).map_err(fault);
     }
     let mut group = [0; 4];
     for character in &mut group {
         *text = text.trim_ascii_start();
         *character = *text.split_off_first().ok_or(CUT_SHORT)?;
     }
-    BASE64_STANDARD.decode_vec(group, bytes).map_err(fault)
+    BASE64.decode_vec(group, bytes).map_err(fault)
 }
 
 #[derive(Clone, Copy)]

@@ -168,7 +168,7 @@ impl<'a> Document<'a> {
         name: &str,
         count: Option<usize>,
     ) -> Parsed<Vec<usize>> {
-        let mut ends = self.topology(section, name, count, Values::indices::<usize>)?;
+        let mut ends = self.topology(section, name, count, |ends| ends.indices::<usize>())?;
         ends.reserve_exact(1);
         ends.insert(0, 0);
         Ok(ends)
@@ -180,11 +180,11 @@ impl<'a> Document<'a> {
         section: &Element,
         name: &str,
         count: Option<usize>,
-        convert: impl FnOnce(&Values<'static>) -> Parsed<T>,
+        convert: impl FnOnce(Values<'static>) -> Parsed<T>,
     ) -> Parsed<T> {
         let array = section.arrays().find(|array| array.attribute("Name") == Some(name));
         let array = array.ok_or_else(|| format!("<{}> has no array {name:?}", section.name))?;
-        self.values(array, count).and_then(|found| convert(&found)).map_err(|e| self.at(array, &e))
+        self.values(array, count).and_then(convert).map_err(|e| self.at(array, &e))
     }
 
     fn values(&self, array: &Element, count: Option<usize>) -> Parsed<Values<'static>> {

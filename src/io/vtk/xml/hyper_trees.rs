@@ -14,7 +14,7 @@ pub(super) fn read(document: &Document) -> Parsed<Piece> {
     }
     let (roots, section) = (roots(document, dataset).map_err(placed)?, dataset.child("Trees")?);
     let mut piece = if has(section, "TreeIds") {
-        let list = |name| document.topology(section, name, None, Values::indices::<usize>);
+        let list = |name| document.topology(section, name, None, |list| list.indices::<usize>());
         let (ids, depths, nodes) =
             (list("TreeIds")?, list("DepthPerTree")?, list("NumberOfVerticesPerDepth")?);
         let refined = bits(document, section, "Descriptors")?;
@@ -70,7 +70,7 @@ fn bits(document: &Document, section: &Element, name: &str) -> Parsed<Vec<bool>>
         return Ok(Vec::new());
     }
     document.topology(section, name, None, |values| match values {
-        Values::Bit(bits) => Ok(bits.clone()),
+        Values::Bit(bits) => Ok(bits),
         other => Err(format!("is {}, not Bit", other.type_name())),
     })
 }

@@ -15,8 +15,12 @@ pub(super) fn read_piece(document: &Document, element: &Element) -> Parsed<Piece
         let Some(count @ 1..) = element.count(&format!("NumberOf{name}"))? else { return Ok(None) };
         let section = element.child(name)?;
         let offsets = document.offsets(section, "offsets", Some(count))?;
-        let points =
-            document.topology(section, "connectivity", offsets.last().copied(), Values::indices)?;
+        let points = document.topology(
+            section,
+            "connectivity",
+            offsets.last().copied(),
+            Values::into_indices,
+        )?;
         Parsed::Ok(Some((offsets, points)))
     };
     let groups = [lists("Verts")?, lists("Lines")?, lists("Polys")?, lists("Strips")?];

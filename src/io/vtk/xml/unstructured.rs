@@ -22,9 +22,9 @@ pub(super) fn read_piece(document: &Document, element: &Element) -> Parsed<Piece
 }
 
 fn read_cells(document: &Document, section: &Element, count: usize) -> Parsed<Cells> {
-    let indices = |name, count| document.topology(section, name, count, Values::indices::<u32>);
+    let indices = |name, count| document.topology(section, name, count, Values::into_indices);
     let offsets = |name, count| document.offsets(section, name, count);
-    let types = document.topology(section, "types", Some(count), Values::indices::<u8>)?;
+    let types = document.topology(section, "types", Some(count), |types| types.indices::<u8>())?;
     let cell_offsets = offsets("offsets", Some(count))?;
     let connectivity = indices("connectivity", cell_offsets.last().copied())?;
     let has = |name| section.arrays().any(|array| array.attribute("Name") == Some(name));

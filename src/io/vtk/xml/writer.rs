@@ -5,19 +5,21 @@
 use std::io::{self, Write};
 use std::sync::LazyLock;
 
-use base64::prelude::BASE64_STANDARD;
 use base64::write::EncoderWriter;
 use bytemuck::Pod;
 use flate2::{Compress, Compression, FlushCompress, Status};
 use rayon::prelude::*;
 
+use super::binary::BASE64;
 use crate::io::Array;
 use crate::io::values::Kind;
 
 /// The bytes in a block, before compression.
 const BLOCK: usize = 1 << 16;
 /// The bytes that are converted and then compressed together.
-const BATCH: usize = 64 * BLOCK;
+const BATCH: usize = 4 * RUN;
+/// The bytes whose first block shows whether compression pays.
+const RUN: usize = 8 * BLOCK;
 
 pub(super) struct Writer<'a> {
     file: &'a mut dyn Write,
@@ -148,7 +150,7 @@ impl<'a> Writer<'a> {
     }
 
     fn base64(&mut self, parts: &[Vec<u8>]) -> io::Result<()> {
-        let mut encoder = EncoderWriter::new(&mut *self.file, &BASE64_STANDARD);
+        let mut encoder = EncoderWriter::new(&mut *self.file, &*BASE64);
         parts.iter().try_for_each(|part| encoder.write_all(part))?;
         encoder.finish().map(drop)
     }
@@ -213,12 +215,26 @@ impl Blocks {
         static ZEROS: [u8; BLOCK] = [0; BLOCK];
         static PACKED_ZEROS: LazyLock<Option<Vec<u8>>> =
             LazyLock::new(|| pack(&mut Compress::new(Compression::best(), true), &ZEROS));
-        let packed = bytes.par_chunks(BLOCK).map_init(
-            || Compress::new(Compression::fast(), true),
-            |zlib, block| if block == ZEROS { PACKED_ZEROS.clone() } else { pack(zlib, block) },
+        let pack_run = |(zlib, plain): &mut (Compress, Compress), run: &[u8]| {
+            // Coordinates and unsorted connectivity shrink by under a quarter, and take the longest.
+            let mut pays = true;
+            let pack_block = |(number, block): (usize, &[u8])| {
+                if block == ZEROS {
+                    return PACKED_ZEROS.clone();
+                }
+                let packed = pack(if pays { zlib } else { plain }, block)?;
+                pays &= number > 0 || 4 * packed.len() < 3 * block.len();
+                Some(packed)
+            };
+            run.chunks(BLOCK).enumerate().map(pack_block).collect::<Option<Vec<_>>>()
+        };
+        let compressors =
+            || (Compress::new(Compression::fast(), true), Compress::new(Compression::none(), true));
+        let packed: Option<Vec<_>> =
+            bytes.par_chunks(RUN).map_init(compressors, pack_run).collect();
+        self.packed.extend(
+            packed.ok_or_else(|| io::Error::other("compression failed"))?.into_iter().flatten(),
         );
-        let packed: Option<Vec<_>> = packed.collect();
-        self.packed.extend(packed.ok_or_else(|| io::Error::other("compression failed"))?);
         self.length += bytes.len();
         Ok(())
     }

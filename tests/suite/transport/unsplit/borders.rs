@@ -31,6 +31,53 @@ fn a_drop_crosses_periodic_borders() {
 }
 
 #[test]
+fn a_drop_turns_through_the_cyclic_sides_of_a_sector() {
+    use polyvof::{Boundary, Patch};
+
+    let side = |name: &str, partner: &str, [x, y]: [f64; 2]| {
+        let mut patch = Patch::new(name, Boundary::Cyclic { partner: partner.into(), axis: None });
+        let mut corners = [[0.0, 0.0, 0.0], [x, y, 0.0], [x, y, 1.0], [0.0, 0.0, 1.0]];
+        if y > 0.0 {
+            corners.reverse();
+        }
+        patch.push_face(corners);
+        patch
+    };
+    let sides = vec![side("south", "west", [1.0, 0.0]), side("west", "south", [0.0, 1.0])];
+    let mesh = generate::hexahedra(16).unwrap().with_patches(sides).unwrap();
+    let ball = Shape::sphere([0.41, 0.4, 0.5], 0.26).unwrap();
+    let (mut alpha, flux) = (ball.fractions(&mesh), linear_flux(&mesh, |[x, y, _]| [-y, x, 0.0]));
+    let volume = integral(&mesh, |cell| alpha[cell]);
+    let mut estimator = Estimator::new(&mesh, Options::default()).unwrap();
+    carry(&mut estimator, &mut alpha, &Fluxes::new(&flux, 0.25 * TAU / 50.0), 50);
+    assert_below!((integral(&mesh, |cell| alpha[cell]) / volume - 1.0).abs(), 1e-13);
+    assert_below!(misplaced(&mesh, &alpha, &ball), 1e-5);
+}
+
+#[test]
+fn cells_that_take_no_part_keep_their_values() {
+    // A line comes before each row of squares, as a mesher's boundary cells do.
+    let (plain, mut cells) = (square(16), polyvof::Cells::new());
+    for first in (0..16).map(|row| 17 * row) {
+        cells.push(3, &[first, first + 17]);
+        (first..first + 16).for_each(|at| cells.push(9, &[at, at + 1, at + 18, at + 17]));
+    }
+    let mesh = Mesh::new(plain.point_coordinates(), cells).unwrap();
+    let moved = |mesh: &Mesh, alpha: Vec<f64>| {
+        let velocity = Velocity::Uniform([0.2, 0.1, 0.0]);
+        let mut flow = SteadyAdvection::new(mesh, alpha, Options::default(), velocity).unwrap();
+        flow.advance(1.0).unwrap();
+        flow.alpha().to_vec()
+    };
+    let start = disc(0.41, 0.43, 0.27).fractions(&plain);
+    let with_lines = start.chunks(16).flat_map(|row| [&[-7.0], row].concat()).collect();
+    for (row, wanted) in moved(&mesh, with_lines).chunks(17).zip(moved(&plain, start).chunks(16)) {
+        assert_eq!(row[0], -7.0);
+        row[1..].iter().zip(wanted).for_each(|(a, b)| assert_below!((a - b).abs(), 1e-9));
+    }
+}
+
+#[test]
 fn half_a_drop_slides_along_a_mirror_or_a_wall() {
     let mesh = MeshKind::Polyhedral.generate_2d(32, 1).unwrap();
     let flux = linear_flux(&mesh, |_| [1.0, 0.0, 0.0]);
