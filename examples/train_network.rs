@@ -17,7 +17,7 @@ use std::error::Error;
 use std::f64::consts::TAU;
 use std::fmt::Write;
 
-use nalgebra::{DMatrix, DVector, RealField, convert, convert_unchecked};
+use nalgebra::{DMatrix, DVector};
 use polyvof::shape::{self, Shape};
 use polyvof::{Mesh, Result};
 use rand::{Rng, SeedableRng};
@@ -143,28 +143,25 @@ fn mean_square(parameters: &DVector<f64>, rows: &[Row]) -> f64 {
     rows.par_iter().map(square).collect::<Vec<_>>().iter().sum::<f64>() / rows.len() as f64
 }
 
-/// The lower triangle of JᵀJ, and Jᵀe, as means over the rows, from slopes of the type `T`.
-fn normal_equations<T: RealField + Copy>(
-    parameters: &[f64],
-    rows: &[Row],
-) -> (DMatrix<f64>, DVector<f64>) {
+/// The lower triangle of JᵀJ, and Jᵀe, as means over the rows. Single precision is twice as fast,
+/// and serves for a matrix that only steers the steps.
+fn normal_equations(parameters: &[f64], rows: &[Row]) -> (DMatrix<f64>, DVector<f64>) {
     const BAND: usize = 140;
     let mut gradient = DVector::zeros(PARAMETERS);
     let mut matrix = DMatrix::zeros(PARAMETERS, PARAMETERS);
     for rows in rows.chunks(1024) {
-        let mut slopes = DMatrix::<T>::zeros(PARAMETERS, rows.len());
+        let mut slopes = DMatrix::<f32>::zeros(PARAMETERS, rows.len());
         for (row, column) in rows.iter().zip(slopes.as_mut_slice().chunks_mut(PARAMETERS)) {
             let error = error(parameters, row, |unit, activation| {
                 let inner = row.scale * parameters[11 * unit + 10] * (1.0 - activation.powi(2));
                 for (slope, input) in column[11 * unit..].iter_mut().zip(row.inputs) {
-                    *slope = convert(inner * input);
+                    *slope = (inner * input) as f32;
                 }
-                column[11 * unit + 10] = convert(row.scale * activation);
+                column[11 * unit + 10] = (row.scale * activation) as f32;
             });
-            column[PARAMETERS - 1] = convert(row.scale);
+            column[PARAMETERS - 1] = row.scale as f32;
             let sums = gradient.as_mut_slice().iter_mut();
-            sums.zip(&*column)
-                .for_each(|(sum, &slope)| *sum += error * convert_unchecked::<T, f64>(slope));
+            sums.zip(&*column).for_each(|(sum, &slope)| *sum += error * f64::from(slope));
         }
         let bands = matrix.as_mut_slice().par_chunks_mut(BAND * PARAMETERS).enumerate();
         bands.for_each(|(band, sums)| {
@@ -172,10 +169,7 @@ fn normal_equations<T: RealField + Copy>(
             let part = slopes.rows_range(first..) * slopes.rows(first, width).transpose();
             let columns = part.as_slice().chunks(PARAMETERS - first);
             for (sums, column) in sums.chunks_mut(PARAMETERS).zip(columns) {
-                sums[first..]
-                    .iter_mut()
-                    .zip(column)
-                    .for_each(|(sum, &x)| *sum += convert_unchecked::<T, f64>(x));
+                sums[first..].iter_mut().zip(column).for_each(|(sum, &x)| *sum += f64::from(x));
             }
         });
     }
@@ -192,10 +186,7 @@ fn train(plan: &Plan, random: &mut Pcg64) -> (DVector<f64>, usize) {
     let (mut damping, mut current) = (*first, loss(&parameters));
     let mut best = (f64::MAX, parameters.clone(), 0);
     for step in 1..=plan.steps {
-        // Single precision is twice as fast, but its rounding must be small beside the diagonal's least.
-        let equations =
-            if *decay > 0.0 { normal_equations::<f32> } else { normal_equations::<f64> };
-        let (matrix, gradient) = equations(parameters.as_slice(), training);
+        let (matrix, gradient) = normal_equations(parameters.as_slice(), training);
         let gradient = gradient + &parameters * *decay;
         while damping < 1e9 {
             let mut damped = matrix.clone();
@@ -216,10 +207,7 @@ fn train(plan: &Plan, random: &mut Pcg64) -> (DVector<f64>, usize) {
             return (best.1, step);
         }
         if step % 10 == 0 {
-            eprintln!(
-                "step {step:4}: validation error {:.3} %, damping {damping:.0e}",
-                100.0 * unseen.sqrt()
-            );
+            eprintln!("step {step:4}: validation error {:.3} %", 100.0 * unseen.sqrt());
         }
     }
     (best.1, plan.steps)
