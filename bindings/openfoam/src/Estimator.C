@@ -82,11 +82,12 @@ dictionary entriesOf(const polyPatch& patch)
 }
 
 // At its usual radius `auto` answers to waves two or three cells long, and in the solver those grow, most
-// of all on triangles and tetrahedra. On squares, a radius as wide as theirs lets a bubble's rim sharpen.
+// of all on triangles and in 3D. On squares, a radius as wide as theirs lets a bubble's rim sharpen.
 scalar solverRadius(const polyMesh& mesh)
 {
     const scalar sides = returnReduce(scalar(mesh.nFaces()) + mesh.nInternalFaces(), sumOp<scalar>());
-    return sides < 5.5*returnReduce(scalar(mesh.nCells()), sumOp<scalar>()) ? 4.5 : 4;
+    const bool hasTriangles = sides < 5.5*returnReduce(scalar(mesh.nCells()), sumOp<scalar>());
+    return hasTriangles || mesh.nGeometricD() == 3 ? 4.5 : 4;
 }
 
 void appendFaces(const polyPatch& patch, std::vector<int32_t>& faces)
