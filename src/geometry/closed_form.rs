@@ -68,7 +68,7 @@ impl Tetrahedron {
         let [a, b, c, d] = self.0;
         // Unlike `clamp`, this makes zero of 0/0.
         #[allow(clippy::manual_clamp)]
-        let share = |low: f64, high: f64| ((level - low) / (high - low)).max(0.0).min(1.0);
+        let share = |low: f64, high: f64| ((level - low) / (high - low).abs()).max(0.0).min(1.0);
         let mean = |share: f64, lower: f64, upper: f64| upper + share * (lower - upper);
         let middle = share(b, c);
         let lower = mean(share(a, c), share(a, b), middle);

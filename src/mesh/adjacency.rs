@@ -61,7 +61,7 @@ impl Adjacency {
             border.iter().map(|&point| mesh.points[point as usize]).collect();
         let tree: ImmutableKdTree<f64, 3> =
             ImmutableKdTree::new_from_slice(&places).ok().filter(|_| !places.is_empty())?;
-        // From the first few cells at the point, which bounds that from all of them.
+        // From so many `cells` at the point. One gives a bound, which rules out nearly every pair.
         let tolerance = |point: u32, cells: usize| {
             let place = Vec3::from(mesh.points[point as usize]);
             let limit = |&cell: &u32| {

@@ -17,7 +17,6 @@ mod measure;
 #[cfg(feature = "study")]
 mod papers;
 #[cfg(feature = "study")]
-#[doc(hidden)]
 mod qi;
 #[cfg(feature = "study")]
 mod report;

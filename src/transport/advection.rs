@@ -54,6 +54,8 @@ pub struct Advection {
     taken: usize,
     /// See [`Advection::variational`].
     is_variational: bool,
+    /// See [`Advection::with_open_walls`].
+    open_walls: [bool; 2],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -83,15 +85,19 @@ impl Advection {
             updated: Vec::new(),
             taken: 0,
             is_variational: false,
+            open_walls: [false; 2],
         })
     }
 
     /// The form that Fakhreddine et al. use: Youngs' normals, and sweeps whose order rotates.
-    ///
-    /// Its velocity is the interface's and no fluid's, so a wall must not stop it. A face on a wall
-    /// moves as the face opposite, and what comes in there continues the cell's own plane.
     pub(crate) fn variational(self) -> Self {
         Self { is_variational: true, ..self }
+    }
+
+    /// For the velocity of an interface, which a wall does not stop. A face on a wall moves as the face
+    /// opposite, `outwards` or `inwards` if allowed. What comes in continues the cell's own plane.
+    pub(super) fn with_open_walls(self, outwards: bool, inwards: bool) -> Self {
+        Self { open_walls: [outwards, inwards], ..self }
     }
 
     /// The cells, with neighbours across the periodic borders.
@@ -230,17 +236,19 @@ impl Advection {
     }
 
     fn sweep(&mut self, alpha: &mut [f64], axis: usize, velocity: &[f64], dt: f64) {
-        let Self { grid, mesh, band, slots, shares, updated, is_variational, .. } = self;
+        let Self { grid, mesh, band, slots, shares, updated, is_variational, open_walls, .. } =
+            self;
         let old = &*alpha;
         // The cell across the low or the high face, if any, and how far the fluid there moves inwards.
         let inflow = |at: Index, high: bool| {
-            let speed = |high: bool| {
+            let inwards = if high { -dt } else { dt };
+            let depth = |high: bool| {
                 let other = grid.next(at, axis, high)?;
-                Some(velocity[grid.cell(if high { other } else { at })])
+                Some(inwards * velocity[grid.cell(if high { other } else { at })])
             };
-            let along = speed(high).or_else(|| speed(!high).filter(|_| *is_variational));
+            let at_wall = || depth(!high).filter(|&depth| open_walls[usize::from(depth > 0.0)]);
             let other = grid.next(at, axis, high).map(|other| grid.cell(other));
-            (other, along.unwrap_or(0.0) * if high { -dt } else { dt })
+            (other, depth(high).or_else(at_wall).unwrap_or(0.0))
         };
         let heights = Heights::new(mesh, AlphaField(old), HEIGHTS);
         let leaving = |&Member { at, .. }: &Member| {

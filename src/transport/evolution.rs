@@ -38,8 +38,7 @@ impl Evolution {
         let options =
             if is_split { split::options(mesh, options, motion.scheme)? } else { options };
         let mut estimator = Estimator::new(mesh, options.clone())?;
-        let split =
-            is_split.then(|| Split::new(&estimator, motion.scheme).map(Box::new)).transpose()?;
+        let split = is_split.then(|| Split::new(&estimator, &motion).map(Box::new)).transpose()?;
         estimator.estimate(&alpha)?;
         let active = || (0..mesh.cell_count()).filter(|&cell| mesh.is_active(cell));
         active().for_each(|cell| alpha[cell] = alpha[cell].clamp(0.0, 1.0));

@@ -144,6 +144,10 @@ impl Motion {
     pub(super) fn velocity(&self, cell: usize, point: Vec3, time: f64) -> Vec3 {
         self.velocity.as_ref().map_or(Vec3::zeros(), |field| field(cell, point.into(), time).into())
     }
+
+    pub(super) fn has_velocity(&self) -> bool {
+        self.velocity.is_some()
+    }
 }
 
 fn check_count(items: &str, count: usize, values: &[[f64; 3]]) -> Result<()> {

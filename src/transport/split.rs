@@ -79,12 +79,14 @@ fn refusal(scheme: Scheme, cause: &str) -> Error {
 
 impl Split {
     /// For an estimator that was made with [`options`].
-    pub fn new(estimator: &Estimator, scheme: Scheme) -> Result<Self> {
+    pub fn new(estimator: &Estimator, motion: &Motion) -> Result<Self> {
         let grid = estimator.mesh().grid().filter(|_| estimator.domain().mesh.barriers().is_none());
-        let grid = grid.ok_or_else(|| refusal(scheme, "this grid has baffles"))?;
+        let grid = grid.ok_or_else(|| refusal(motion.scheme, "this grid has baffles"))?;
         let nodes = grid.nodes.each_ref().map(Vec::as_slice);
+        let advection = Advection::new(nodes, estimator.options().periodic)?.variational();
         Ok(Self {
-            advection: Advection::new(nodes, estimator.options().periodic)?.variational(),
+            // A flow away from a wall would draw an endless thread from any trace of fluid on it.
+            advection: advection.with_open_walls(true, !motion.has_velocity()),
             alpha: vec![0.0; grid.places()],
             band: Vec::new(),
             slots: vec![0; grid.places()],

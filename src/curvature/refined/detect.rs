@@ -1,6 +1,7 @@
 //! Telling a [`smeared`](super::smeared) interface from a sharp one.
 //!
-//! Every field is first fitted as sharp. Each cell's fit gives its [`Evidence`], all cells together
+//! Unless a wide layer shows at sight, a field is first fitted as sharp.
+//! Each cell's fit gives its [`Evidence`], all cells together
 //! give a [`Verdict`] on the field, and the two give the cell's [`Layer`].
 
 use smallvec::SmallVec;
@@ -49,7 +50,7 @@ impl Verdict {
 }
 
 /// Whether a cell has a point of its own to judge by.
-pub(super) fn counts(cell: &InterfaceCell) -> bool {
+fn counts(cell: &InterfaceCell) -> bool {
     cell.trust > 0.0 && cell.is_mixed()
 }
 

@@ -10,7 +10,7 @@
 //! ```
 //!
 //! The first exact pass is a trial. If [`detect`] finds a [`smeared`] interface in it, the cells
-//! are seeded once more. A wide layer needs no trial.
+//! take their layers, and are seeded once more if that moves a point. A wide layer needs no trial.
 //!
 //! [`Refiner::run`] is that outline. Each step is a pure function of one cell, in the file of its
 //! name, and this file maps it over the cells. A [`Policy`] makes the choices in which the two
@@ -279,7 +279,7 @@ impl Refiner {
                 (state.layer, point.bulk) = (cold.layer, cold.fit.bulk);
             }
         });
-        Ok(trial)
+        cloud.share(domain).map(|()| trial)
     }
 
     /// The layer that has been found at each cell.

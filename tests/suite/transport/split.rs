@@ -96,6 +96,17 @@ fn a_plane_leaves_one_wall_and_runs_into_the_other() {
 }
 
 #[test]
+fn a_velocity_draws_no_fluid_from_a_wall() {
+    let mesh = square(24);
+    let mut alpha = disc(0.4, 0.5, 0.2).fractions(&mesh);
+    alpha[24 * 3] = 1e-4;
+    let motion = split(Flow::Prescribed).with_velocity(|_, _, _| [1.0, 0.0, 0.0]);
+    let mut drop = Evolution::new(&mesh, alpha, Method::Hf.into(), motion).unwrap();
+    drop.advance(0.3).unwrap();
+    assert_below!(drop.drift().abs(), 1e-6);
+}
+
+#[test]
 fn a_quarter_of_a_disc_between_symmetry_planes_loses_a_quarter_of_the_area() {
     let options = Options::from(Method::Hf).with_symmetry("xmin").with_symmetry("ymin");
     let mut drop = start(&square(24), &disc(0.0, 0.0, 0.6), options, split(Flow::Curvature));

@@ -17,7 +17,7 @@ use crate::io::values::Kind;
 /// The bytes in a block, before compression.
 const BLOCK: usize = 1 << 16;
 /// The bytes that are converted and then compressed together.
-const BATCH: usize = 4 * RUN;
+const BATCH: usize = 8 * RUN;
 /// The bytes whose first block shows whether compression pays.
 const RUN: usize = 8 * BLOCK;
 
