@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Route;
 use super::routes::Parts;
 use crate::Result;
-use crate::geometry::faces::edges;
+use crate::geometry::faces::{corner_mean, edges};
 use crate::geometry::{Vec3, box_around};
 use crate::mesh::{Barriers, Mesh, Patch, Side, Triangle};
 use crate::parallel::Group;
@@ -128,7 +128,7 @@ fn fan(mesh: &Mesh, face: &[Vec3]) -> Vec<Triangle> {
             vec![Triangle([a, b, c]), Triangle([a, c, d])]
         }
         _ => {
-            let centre = face.iter().sum::<Vec3>() / face.len() as f64;
+            let centre = corner_mean(face);
             edges(face).map(|(a, b)| Triangle([centre, a, b])).collect()
         }
     }

@@ -7,11 +7,15 @@ use crate::geometry::{Bounds, Vec3};
 /// x → `matrix` x + `shift`, with an orthogonal matrix.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Isometry {
-    matrix: Matrix3<f64>,
-    shift: Vec3,
+    pub matrix: Matrix3<f64>,
+    pub shift: Vec3,
 }
 
 impl Isometry {
+    pub fn identity() -> Self {
+        Self::translation(Vec3::zeros())
+    }
+
     pub fn translation(shift: Vec3) -> Self {
         Self { matrix: Matrix3::identity(), shift }
     }

@@ -126,7 +126,7 @@ fn images(
     whole: Bounds,
     is_near: impl Fn(&Isometry) -> bool,
 ) -> Result<Vec<Isometry>> {
-    let mut images = vec![Isometry::translation(Vec3::zeros())];
+    let mut images = vec![Isometry::identity()];
     // Each image is filed under where it takes the domain's lowest corner.
     let mut filed = RTree::bulk_load(vec![GeomWithData::new(<[f64; 3]>::from(whole[0]), 0)]);
     let (slack, mut next) = (rounding(whole), 0);

@@ -22,7 +22,7 @@ impl Behind {
             return None;
         }
         let (outwards, home) = (side.area.normalize(), mesh.centroid(cell));
-        let centre = mesh.planar().map_or(side.centre, |planar| planar.project(side.centre));
+        let centre = mesh.project(side.centre);
         let probe = centre + outwards * (PROBE * outwards.dot(&(centre - home)));
         let [low, high] = mesh.bounds();
         if (0..3).any(|k| low[k] < high[k] && (probe[k] < low[k] || probe[k] > high[k])) {

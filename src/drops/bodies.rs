@@ -218,7 +218,7 @@ fn unwrap<'a>(
     for cycle in cycles {
         let rest =
             directions.iter().fold(cycle.shift, |rest, along| rest - along * along.dot(&rest));
-        if cycle.turn.trace() < 3.0 - 1e-6 {
+        if cycle.matrix.trace() < 3.0 - 1e-6 {
             (whole, is_cut) = (as_given, false);
         } else if let Some(along) = rest.try_normalize(1e-3 * cycle.shift.norm()) {
             whole.moment += along * along.dot(&(as_given.moment - whole.moment));

@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 
 use super::DropOptions;
-use super::LastSamples;
 use super::behind::Behind;
 use super::images::Images;
 use crate::boundary::Domain;
 use crate::curvature::Sample;
+use crate::estimator::LastSamples;
 use crate::geometry::{Frame, Paraboloid, Vec3};
 use crate::interface::InterfaceCell;
 use crate::mesh::{Mesh, Revolution, Side};
@@ -201,7 +201,7 @@ impl<'a> Field<'a> {
                 _ => (sign * k1).min(sign * k2),
             };
             Facet {
-                point: mesh.planar().map_or(sample.point, |planar| planar.project(sample.point)),
+                point: mesh.project(sample.point),
                 normal: sign * sample.normal,
                 bend,
                 curvature,
@@ -238,7 +238,7 @@ impl<'a> Field<'a> {
                 let statuses = [Status::Resolved, Status::Fallback, Status::Unresolved];
                 self.facets.push(Facet {
                     point: image.point(vector(4)),
-                    normal: image.turn * vector(7),
+                    normal: image.matrix * vector(7),
                     bend: record[10],
                     area: record[11],
                     status: statuses[record[12] as usize - 1],
@@ -317,11 +317,6 @@ impl<'a> Field<'a> {
         node.checked_sub(self.own).map_or(0, |ghost| self.ghost_images[ghost])
     }
 
-    /// A point of a 2D mesh, moved to its mid-plane.
-    pub fn flat(&self, point: Vec3) -> Vec3 {
-        self.mesh.planar().map_or(point, |planar| planar.project(point))
-    }
-
     /// A cell's volume, or in 2D its area, or about an axis the volume of its whole ring.
     pub fn bulk_of(&self, cell: usize) -> f64 {
         let thickness = self.mesh.planar().map_or(1.0, |planar| planar.thickness);
@@ -342,7 +337,7 @@ impl<'a> Field<'a> {
                 None => Beyond::Wall,
                 Some((other, None)) => Beyond::Dry(other),
                 Some((_, Some(node))) => match self.image_of(node) {
-                    image @ 1.. if self.images.all[image].is_mirror() => Beyond::Mirror,
+                    image @ 1.. if self.images.all[image].is_mirrored() => Beyond::Mirror,
                     _ => Beyond::Node(node),
                 },
             };

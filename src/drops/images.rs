@@ -7,35 +7,8 @@ use crate::boundary::{Domain, Route};
 use crate::geometry::{Bounds, Vec3, box_around};
 use crate::mesh::Mesh;
 
-/// x → `turn` x + `shift`, with an orthogonal matrix.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Image {
-    pub turn: Matrix3<f64>,
-    pub shift: Vec3,
-}
-
-impl Image {
-    pub fn identity() -> Self {
-        Self { turn: Matrix3::identity(), shift: Vec3::zeros() }
-    }
-
-    pub fn point(&self, point: Vec3) -> Vec3 {
-        self.turn * point + self.shift
-    }
-
-    /// This one after `first`.
-    pub fn after(&self, first: &Self) -> Self {
-        Self { turn: self.turn * first.turn, shift: self.point(first.shift) }
-    }
-
-    pub fn inverse(&self) -> Self {
-        Self { turn: self.turn.transpose(), shift: -self.turn.tr_mul(&self.shift) }
-    }
-
-    pub fn is_mirror(&self) -> bool {
-        self.turn.determinant() < 0.0
-    }
-}
+/// The isometry that takes the whole mesh to one of its images.
+pub(super) type Image = Route;
 
 #[derive(Clone, Debug)]
 pub(super) struct Images {
@@ -59,8 +32,8 @@ impl Images {
         // Every rank builds its routes alike, so equal images have equal bits.
         let mut seen = std::collections::HashSet::new();
         for columns in domain.group.gather(&numbers)?.concat().as_chunks::<12>().0 {
-            let turn = Matrix3::from_column_slice(&columns[..9]);
-            let image = Image { turn, shift: Vec3::from_column_slice(&columns[9..]) };
+            let matrix = Matrix3::from_column_slice(&columns[..9]);
+            let image = Image { matrix, shift: Vec3::from_column_slice(&columns[9..]) };
             if !images.is_identity(&image) && seen.insert(columns.map(f64::to_bits)) {
                 images.all.push(image);
             }
@@ -74,7 +47,7 @@ impl Images {
 
     /// To within the rounding of a file's coordinates.
     pub fn is_identity(&self, image: &Image) -> bool {
-        (image.turn - Matrix3::identity()).amax() < 1e-3
+        (image.matrix - Matrix3::identity()).amax() < 1e-3
             && (image.point(self.centre()) - self.centre()).norm() <= self.slack()
     }
 
@@ -92,7 +65,7 @@ impl Images {
     pub fn homewards(&self, point: Vec3) -> Image {
         // Off centre, so that rounding does not choose the side for a point on the border.
         let home = self.centre().add_scalar(-0.01 * self.slack());
-        let proper = self.all.iter().filter(|image| !image.is_mirror());
+        let proper = self.all.iter().filter(|image| !image.is_mirrored());
         let far = |image: &Image| (image.point(point) - home).norm_squared();
         *proper.min_by(|a, b| far(a).total_cmp(&far(b))).unwrap_or(&self.all[0])
     }

@@ -174,7 +174,7 @@ impl Search<'_> {
         {
             let steps = |a, b| [0, 1, 2].map(|k| [0, a, b][(k + 3 - axis) % 3]);
             let is_open = beside(steps(a, 0)).or(beside(steps(0, b))).is_some();
-            let is_real = |&other: &usize| !field.images.all[field.image_of(other)].is_mirror();
+            let is_real = |&other: &usize| !field.images.all[field.image_of(other)].is_mirrored();
             let other =
                 beside(steps(a, b)).filter(|&other| other > node && is_open && is_voxel(other));
             links.extend(other.filter(is_real).map(|other| [node as u32, other as u32]));

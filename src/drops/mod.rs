@@ -42,27 +42,13 @@ pub use surface::SmoothSurface;
 pub use table::{Contact, DropRow, Drops};
 pub use track::Tracker;
 
-use crate::boundary::Domain;
-use crate::curvature::Sample;
-use crate::interface::InterfaceCell;
 use crate::parallel::Group;
-use crate::{Estimate, Estimator, Mesh, Options, Result};
+use crate::{Estimator, Result};
 use bodies::Bodies;
 use field::Field;
 use links::Parts;
 use sheet::Sheets;
 use track::Outline;
-
-/// What an estimator holds of its last estimate.
-struct LastSamples<'a> {
-    mesh: &'a Mesh,
-    options: &'a Options,
-    estimate: &'a Estimate,
-    /// The interface cells, each with its sample.
-    cells: &'a [InterfaceCell],
-    samples: &'a [Sample],
-    domain: &'a mut Domain,
-}
 
 impl Estimator {
     /// The drops of the last estimate, whose fractions `alpha` must be.
@@ -87,8 +73,7 @@ impl Estimator {
         options: &DropOptions,
         is_tracked: bool,
     ) -> Result<(Drops, Outline)> {
-        let (mesh, asked, estimate, cells, samples, domain) = self.last_samples();
-        let mut last = LastSamples { mesh, options: asked, estimate, cells, samples, domain };
+        let mut last = self.last_samples();
         let field = Field::new(&mut last, alpha, options)?;
         let domain = last.domain;
         let parts = Parts::find(&field, domain)?;

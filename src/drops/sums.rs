@@ -100,8 +100,8 @@ impl Sums {
 
     /// Of the same fluid in an image. Moments are taken about `middle`.
     pub fn moved(&self, image: &Image, middle: Vec3) -> Self {
-        let moment = image.turn * self.moment + (image.point(middle) - middle) * self.bulk;
-        Self { moment, momentum: image.turn * self.momentum, ..*self }
+        let moment = image.matrix * self.moment + (image.point(middle) - middle) * self.bulk;
+        Self { moment, momentum: image.matrix * self.momentum, ..*self }
     }
 
     #[inline]

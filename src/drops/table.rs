@@ -195,7 +195,8 @@ impl DropRow {
         let is_smeared = sums.smeared_area > 0.5 * sums.trusted_area && sums.enclosed > 0.0;
         let inner = diameter_of(if is_smeared { sums.enclosed } else { sums.bulk });
         let round = if is_disc { PI * inner } else { PI * inner * inner };
-        let (mut centre, mut velocity) = (field.flat(body.centre), sums.momentum / sums.bulk);
+        let (mut centre, mut velocity) =
+            (field.mesh.project(body.centre), sums.momentum / sums.bulk);
         // A ring has its centroid on the axis, and moves along it.
         if let Some((axis, across)) = field.revolution.zip(field.mesh.planar_axis()) {
             let along: Vec3 = axis.outward.cross(&across);

@@ -73,7 +73,7 @@ impl Tracker {
         time: f64,
     ) -> Result<Drops> {
         let (mut drops, outline) = estimator.survey(alpha, options, true)?;
-        let group = &mut estimator.domain_and_estimate().0.group;
+        let group = &mut estimator.domain_mut().group;
         drops.time = Some(time);
         let followed = (group.rank() == 0).then(|| self.follow(&mut drops, outline, time));
         group.agree(followed.unwrap_or(Ok(())))?;
@@ -213,7 +213,7 @@ impl Pair<'_> {
             let mut found = Vec::new();
             // A velocity can mislead, as when a drop has hit a wall.
             for (shift, doubt) in [(self.shift(old), 0.0), (Vec3::zeros(), 0.5)] {
-                for image in self.images.all.iter().filter(|image| !image.is_mirror()) {
+                for image in self.images.all.iter().filter(|image| !image.is_mirrored()) {
                     let expected = image.point(Vec3::from(row.centre) + shift);
                     for near in centres.nearest_neighbor_iter(expected.into()).take(CANDIDATES) {
                         let distance = (Vec3::from(*near.geom()) - expected).norm() / row.diameter;

@@ -10,7 +10,7 @@ use super::links::Parts;
 use super::sheet::{Mark, Quadric, Sheet, Sheets};
 use super::{Contact, DropOptions, gather_on_root};
 use crate::boundary::Domain;
-use crate::geometry::faces::edges;
+use crate::geometry::faces::{corner_mean, edges};
 use crate::geometry::{Vec3, box_around};
 use crate::mesh::Side;
 use crate::{Boundary, Error, Patch, Result};
@@ -137,7 +137,7 @@ impl<'a> Walls<'a> {
                 && (patch.boundary == Boundary::Symmetry || asked.symmetry.contains(&patch.name))
         };
         let faces = given.patches().iter().filter(is_symmetry).flat_map(Patch::faces);
-        let middle = |face: &[Vec3]| field.flat(face.iter().sum::<Vec3>() / face.len() as f64);
+        let middle = |face: &[Vec3]| field.mesh.project(corner_mean(face));
         let open_faces =
             Sheet::new(faces.map(|face| Mark { point: middle(face), ..Mark::default() }));
         let mut walls = Self { field, open_planes, open_faces, steps: None };
@@ -156,7 +156,7 @@ impl<'a> Walls<'a> {
     /// Of a voxel; zero across a 2D image.
     fn sides(&self, cell: usize) -> Vec3 {
         let [low, high] =
-            box_around(self.field.mesh.cell_points(cell).map(|at| self.field.flat(at)));
+            box_around(self.field.mesh.cell_points(cell).map(|at| self.field.mesh.project(at)));
         high - low
     }
 
@@ -172,7 +172,7 @@ impl<'a> Walls<'a> {
     }
 
     fn is_open(&self, cell: usize, side: &Side) -> bool {
-        let (centre, outwards) = (self.field.flat(side.centre), side.area.normalize());
+        let (centre, outwards) = (self.field.mesh.project(side.centre), side.area.normalize());
         let play = PLAY * outwards.dot(&(centre - self.field.mesh.centroid(cell))).abs();
         let is_in = |&(normal, offset): &(Vec3, f64)| {
             normal.dot(&outwards).abs() > 0.99 && (normal.dot(&centre) - offset).abs() < play
@@ -215,7 +215,7 @@ impl<'a> Walls<'a> {
         cells.sort_unstable();
         cells.dedup();
         let corners = |(cell, is_wet): (usize, bool)| {
-            field.mesh.cell_points(cell).map(move |corner| (field.flat(corner), is_wet))
+            field.mesh.cell_points(cell).map(move |corner| (field.mesh.project(corner), is_wet))
         };
         cells.into_iter().flat_map(corners).collect()
     }
@@ -230,7 +230,7 @@ impl<'a> Walls<'a> {
                 return;
             }
             let sheet = (!is_full || !pure.is_empty()).then(|| sheets.of(drop as usize));
-            let fit = sheet.and_then(|sheet| sheet.fit(field.flat(side.centre)));
+            let fit = sheet.and_then(|sheet| sheet.fit(field.mesh.project(side.centre)));
             let levels = sheet.zip(fit.as_ref()).map(|(sheet, fit)| Levels {
                 sheet,
                 fit,
@@ -370,7 +370,7 @@ fn wet_part_of_edge(
     levels: &Levels,
 ) -> (f64, Vec<[Vec3; 2]>) {
     const STEPS: usize = 8;
-    let (along, centre) = (axis.cross(&side.area).normalize(), field.flat(side.centre));
+    let (along, centre) = (axis.cross(&side.area).normalize(), field.mesh.project(side.centre));
     let half = side.corners.iter().map(|corner| along.dot(&(corner - centre))).fold(0.0, f64::max);
     let at = |step: usize| centre + along * (half * (2.0 * step as f64 / STEPS as f64 - 1.0));
     // The area of a ring grows with its radius.

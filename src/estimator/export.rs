@@ -92,23 +92,6 @@ impl Estimator {
         })
     }
 
-    /// What the drops are made from: the mesh, the options, the last estimate, its cells with their
-    /// samples, and the domain.
-    #[cfg(feature = "drops")]
-    pub(crate) fn last_samples(
-        &mut self,
-    ) -> (
-        &crate::Mesh,
-        &crate::Options,
-        &Estimate,
-        &[super::InterfaceCell],
-        &[super::Sample],
-        &mut super::Domain,
-    ) {
-        let Self { mesh, options, estimate, cells, samples, domain, .. } = self;
-        (mesh, options, estimate, &cells[..samples.len()], samples, domain)
-    }
-
     /// [`Estimator::surface`], but with lines on any 2D mesh. The polygons of one that is a cell thick
     /// would be seen edge on.
     pub(crate) fn visible_surface(&self) -> Surface {

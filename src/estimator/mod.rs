@@ -65,6 +65,18 @@ pub struct Estimator {
     is_reused: bool,
 }
 
+/// What an estimator holds of its last estimate, from which the drops are made.
+#[cfg(feature = "drops")]
+pub(crate) struct LastSamples<'a> {
+    pub mesh: &'a Mesh,
+    pub options: &'a Options,
+    pub estimate: &'a Estimate,
+    /// The interface cells, each with its sample.
+    pub cells: &'a [InterfaceCell],
+    pub samples: &'a [Sample],
+    pub domain: &'a mut Domain,
+}
+
 impl Estimator {
     /// An estimator for this mesh, or why the options cannot apply to it.
     pub fn new(mesh: &Mesh, options: Options) -> Result<Self> {
@@ -196,6 +208,12 @@ impl Estimator {
     /// What made those samples, if the method is `auto` or `refined`.
     pub(crate) fn refiner(&self) -> &crate::curvature::refined::Refiner {
         &self.workspace.refiner
+    }
+
+    #[cfg(feature = "drops")]
+    pub(crate) fn last_samples(&mut self) -> LastSamples<'_> {
+        let Self { mesh, options, estimate, cells, samples, domain, .. } = self;
+        LastSamples { mesh, options, estimate, cells: &cells[..samples.len()], samples, domain }
     }
 
     pub(crate) fn domain_and_estimate(&mut self) -> (&mut Domain, &Estimate) {

@@ -18,6 +18,12 @@ pub(crate) fn edges<T: Copy>(face: &[T]) -> impl Iterator<Item = (T, T)> + '_ {
     face.iter().filter_map(move |&to| previous.replace(to).map(|from| (from, to)))
 }
 
+/// The mean of some corners.
+#[inline]
+pub(crate) fn corner_mean(corners: &[Vec3]) -> Vec3 {
+    corners.iter().sum::<Vec3>() / corners.len() as f64
+}
+
 /// The part of a polygon where a linear function is negative.
 pub(crate) fn clip_polygon(outline: &[Vec3], height: impl Fn(Vec3) -> f64) -> Loop {
     let mut part = Loop::new();

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::partition::Share;
 use super::source::{StepData, Steps};
-use super::structured::{Extent, Places, Structure};
+use super::structured::{Places, Structure};
 use super::{Array, Dataset, Parsed, Piece, flags};
 use crate::Mesh;
 use crate::geometry::Vec3;
@@ -138,15 +138,8 @@ impl Dataset<'static> {
     }
 
     fn into_grid(self) -> Parsed<Piece> {
-        let Self {
-            mesh, cell_arrays, point_arrays, field_arrays, gaps, left_out, warnings, ..
-        } = self;
-        let structure = self.structure.or_else(|| {
-            let grid = mesh.listing().filter(|_| mesh.is_implicit())?;
-            let axes = [0, 1, 2].map(|k| grid.coordinates(k));
-            let extent = Extent { counts: axes.each_ref().map(Vec::len), ..Extent::default() };
-            Some(Structure { extent, places: Places::Axes(axes) })
-        });
+        let structure = self.given_grid();
+        let Self { cell_arrays, point_arrays, field_arrays, gaps, left_out, warnings, .. } = self;
         match &structure {
             None | Some(Structure { places: Places::Listed, .. }) => {
                 Err("labels need an image or a rectilinear grid".into())

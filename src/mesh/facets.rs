@@ -14,6 +14,13 @@ impl Mesh {
         self.planar().map_or(vector, |planar| planar.flatten(vector))
     }
 
+    /// The nearest point of a 2D mesh's mid-plane; in 3D, the point itself.
+    #[cfg(feature = "drops")]
+    #[inline]
+    pub(crate) fn project(&self, point: Vec3) -> Vec3 {
+        self.planar().map_or(point, |planar| planar.project(point))
+    }
+
     /// Builds what the two below need. The threads share that work, so none of them must wait for it.
     pub(crate) fn prepare_facets(&self) {
         if let Storage::Listed(listed, _) = &self.shared.storage {
@@ -84,11 +91,7 @@ impl Mesh {
                 let index = grid.index_of(cell);
                 let node =
                     [0, 1, 2].map(|k| index[k] + usize::from(place[k] > grid.centre(k, index[k])));
-                let at = |corner: usize| [0, 1, 2].map(|k| node[k].wrapping_sub(corner >> k & 1));
-                (0..8)
-                    .filter_map(|corner| grid.cell_at(at(corner)))
-                    .map(|cell| cell as u32)
-                    .collect()
+                grid.cells_at_node(node).map(|cell| cell as u32).collect()
             }
         }
     }

@@ -193,6 +193,13 @@ impl Grid {
         self.cell_in((0..3).all(|k| index[k] < shape[k]).then(|| self.place(index))?)
     }
 
+    /// The cells that have the node at this index as a corner.
+    #[inline]
+    pub fn cells_at_node(&self, node: [usize; 3]) -> impl Iterator<Item = usize> {
+        let index = move |corner: usize| [0, 1, 2].map(|k| node[k].wrapping_sub(corner >> k & 1));
+        (0..8).filter_map(move |corner| self.cell_at(index(corner)))
+    }
+
     /// The cell in a place, unless that is a hole.
     #[inline]
     pub fn cell_in(&self, place: usize) -> Option<usize> {

@@ -38,7 +38,7 @@ pub(crate) use listing::block_corners;
 pub(crate) use neighbours::Neighbour;
 pub(crate) use patch::PatchFace;
 pub use patch::{Boundary, Patch};
-pub(crate) use planar::Planar;
+pub(crate) use planar::{Planar, face_area};
 pub(crate) use revolution::{Revolution, Wedge};
 pub(crate) use rings::Rings;
 pub(crate) use sides::Side;
@@ -336,8 +336,7 @@ impl Mesh {
 
     /// The distance from an active cell's centroid to its farthest corner; in 2D, within the plane.
     pub(crate) fn reach(&self, cell: usize) -> f64 {
-        let length2 =
-            |arm: Vec3| self.planar().map_or(arm, |planar| planar.flatten(arm)).norm_squared();
+        let length2 = |arm: Vec3| self.flatten(arm).norm_squared();
         match &self.shared.storage {
             Storage::Listed(listed, _) => {
                 let centroid = listed.centroid(cell);

@@ -3,6 +3,7 @@
 use super::planar::{area_vector, face_area};
 use super::{Mesh, Planar};
 use crate::geometry::Vec3;
+use crate::geometry::faces::corner_mean;
 use crate::{Error, Result};
 
 /// What a part of the boundary means to the interface.
@@ -91,7 +92,7 @@ impl Patch {
         planar: Option<&'a Planar>,
     ) -> impl Iterator<Item = PatchFace> + 'a {
         let faces = self.faces().enumerate().map(move |(number, face)| {
-            let mean = face.iter().sum::<Vec3>() / face.len() as f64;
+            let mean = corner_mean(face);
             let (area, mut centre) = (face_area(face, planar), mean);
             if face.len() > 2 {
                 let moments = face.windows(2).map(|p| {

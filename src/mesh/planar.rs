@@ -103,7 +103,7 @@ pub(super) fn area_vector(polygon: &[Vec3]) -> Vec3 {
 }
 
 /// The area vector of a face, or of an edge of a 2D mesh per unit of thickness.
-pub(super) fn face_area(corners: &[Vec3], planar: Option<&Planar>) -> Vec3 {
+pub(crate) fn face_area(corners: &[Vec3], planar: Option<&Planar>) -> Vec3 {
     match (corners, planar) {
         ([from, to], Some(planar)) => (to - from).cross(&planar.axis),
         _ => area_vector(corners),

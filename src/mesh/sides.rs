@@ -2,7 +2,7 @@
 
 use super::planar::face_area;
 use super::{Mesh, Storage, Triangle};
-use crate::geometry::faces::Loop;
+use crate::geometry::faces::{Loop, corner_mean};
 use crate::geometry::{Polyhedron, Vec3};
 
 /// Of the distance from a centroid to a face: how far beyond the face to look for a cell, and the
@@ -51,7 +51,7 @@ impl Mesh {
     pub(crate) fn for_each_side(&self, cell: usize, mut visit: impl FnMut(Side)) {
         let home = self.centroid(cell);
         let mut visit = |across: Option<usize>, corners: Loop, area: Vec3| {
-            let centre = corners.iter().sum::<Vec3>() / corners.len() as f64;
+            let centre = corner_mean(&corners);
             let across = across.filter(|&other| self.sees(cell, other));
             let girth = self.revolution.map_or(1.0, |axis| axis.radius(centre) / axis.radius(home));
             visit(Side {

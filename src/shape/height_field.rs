@@ -9,7 +9,7 @@ use std::f64::consts::PI;
 
 use smallvec::SmallVec;
 
-use crate::geometry::faces::{Loop, clip_polygon, edges};
+use crate::geometry::faces::{Loop, clip_polygon, corner_mean, edges};
 use crate::geometry::{Frame, Polyhedron, Vec3};
 use crate::numerics::quadrature::gauss;
 
@@ -180,7 +180,7 @@ impl HeightField {
 
     /// ∫ min(q, 0) n_z dA over a planar polygon.
     fn flux(&self, outline: &[Vec3]) -> f64 {
-        let centre = outline.iter().sum::<Vec3>() / outline.len() as f64;
+        let centre = corner_mean(outline);
         let area: Vec3 = edges(outline).map(|(a, b)| 0.5 * (a - centre).cross(&(b - centre))).sum();
         let arms = outline.iter().map(|corner| corner - centre);
         let farthest = arms.max_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared()));

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::geometry::faces::edges;
+use crate::geometry::faces::{corner_mean, edges};
 use crate::geometry::{Bounds, Form, Frame, Plane, Polyhedron, Survey, Vec3, box_around};
 
 /// The box around a subcell, in the axes of a frame and relative to the subcell's origin.
@@ -76,7 +76,7 @@ fn assemble(
     mut vertices: SmallVec<[Vec3; 64]>,
     faces: &[VertexLoop],
 ) -> Option<Polyhedron> {
-    let origin = whole.origin + vertices.iter().sum::<Vec3>() / vertices.len() as f64;
+    let origin = whole.origin + corner_mean(&vertices);
     vertices.iter_mut().for_each(|vertex| *vertex -= origin - whole.origin);
     let at = |vertex: u32| vertices[vertex as usize];
     let cone = |face: &VertexLoop| {

@@ -21,7 +21,7 @@ pub(super) fn position(mesh: &Mesh, corner: usize) -> Vec3 {
         Some((grid, counts)) => Vec3::from_fn(|k, _| grid.nodes[k][index_of(corner, counts)[k]]),
         None => mesh.point(corner).into(),
     };
-    mesh.planar().map_or(point, |planar| planar.project(point))
+    mesh.project(point)
 }
 
 /// The cells at a corner.
@@ -29,9 +29,7 @@ pub(super) fn cells_at(mesh: &Mesh, corner: usize) -> SmallVec<[usize; 32]> {
     let Some((grid, counts)) = mesh.grid().zip(node_counts(mesh)) else {
         return mesh.cells_at(corner as u32).iter().map(|&cell| cell as usize).collect();
     };
-    let node = index_of(corner, counts);
-    let cell = |bits: usize| grid.cell_at([0, 1, 2].map(|k| node[k].wrapping_sub(bits >> k & 1)));
-    (0..8).filter_map(cell).collect()
+    grid.cells_at_node(index_of(corner, counts)).collect()
 }
 
 /// The faces, anticlockwise from outside. A 2D cell has just one, anticlockwise about the mesh's axis.

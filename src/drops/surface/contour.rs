@@ -236,7 +236,7 @@ impl Contour<'_> {
         let mut nearest =
             (field.revolution.map_or(f64::MAX, |axis| axis.radius(centre).abs()), true);
         field.for_each_face(cell, |side, beyond| {
-            let distance = (field.flat(side.centre) - centre).norm();
+            let distance = (field.mesh.project(side.centre) - centre).norm();
             let is_inner = match beyond {
                 Beyond::Node(node) => field.image_of(node) == 0,
                 Beyond::Dry(other) => field.is_own(other),

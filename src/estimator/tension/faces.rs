@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::{Estimator, Tension};
-use crate::geometry::faces::edges;
+use crate::geometry::faces::{corner_mean, edges};
 use crate::geometry::{Plane, Polyhedron, Vec3};
 use crate::interface::AlphaField;
 use crate::mesh::FacesByCell;
@@ -168,21 +168,20 @@ fn ghost_across(
     corners: &[Vec3],
     polyhedron: &mut Polyhedron,
 ) -> Option<usize> {
-    let flatten = |arm: Vec3| mesh.planar().map_or(arm, |planar| planar.flatten(arm));
-    let centre = corners.iter().sum::<Vec3>() / corners.len() as f64;
-    let tolerance = 1e-3 * flatten(centre - mesh.centroid(cell)).norm();
+    let centre = corner_mean(corners);
+    let tolerance = 1e-3 * mesh.flatten(centre - mesh.centroid(cell)).norm();
     let mut found = None;
     mesh.for_each_around(cell, |other| {
         if found.is_none()
             && other.cell != cell
-            && flatten(other.centroid - centre).norm() < mesh.reach(other.cell)
+            && mesh.flatten(other.centroid - centre).norm() < mesh.reach(other.cell)
         {
             mesh.load(other.cell, polyhedron);
             let has = |corner: &Vec3| {
                 polyhedron
                     .vertices
                     .iter()
-                    .any(|v| flatten(v + polyhedron.origin - corner).norm() < tolerance)
+                    .any(|v| mesh.flatten(v + polyhedron.origin - corner).norm() < tolerance)
             };
             found = corners.iter().all(has).then_some(other.cell);
         }
@@ -200,7 +199,7 @@ fn wetted(corners: &[Vec3], plane: &Plane) -> f64 {
     if below == 0 || below == corners.len() {
         return f64::from(below > 0);
     }
-    let centre = corners.iter().sum::<Vec3>() / corners.len() as f64;
+    let centre = corner_mean(corners);
     let triangles = || {
         edges(corners).map(|(from, to)| ([centre, from, to], (from - centre).cross(&(to - centre))))
     };

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::faces_of;
 use crate::Mesh;
 use crate::geometry::Vec3;
-use crate::geometry::faces::edges;
+use crate::geometry::faces::{corner_mean, edges};
 use crate::numerics::index::scattered;
 
 /// Ends a warning of overlap.
@@ -92,7 +92,7 @@ fn holds(mesh: &Mesh, cell: usize, point: Vec3) -> bool {
     let (centroid, across) = (mesh.centroid(cell), mesh.planar().map(|planar| planar.axis));
     faces_of(mesh.cells(), cell).iter().all(|face| {
         let corners = Vec::from_iter(face.iter().map(|&p| Vec3::from(mesh.point(p as usize))));
-        let middle = corners.iter().sum::<Vec3>() / corners.len() as f64;
+        let middle = corner_mean(&corners);
         let normal = match (&corners[..], across) {
             ([a, b], Some(across)) => (b - a).cross(&across),
             _ => edges(&corners).map(|(a, b)| (a - middle).cross(&(b - middle))).sum(),

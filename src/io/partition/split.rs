@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::Share;
 use crate::Mesh;
+use crate::geometry::faces::corner_mean;
 use crate::geometry::{Vec3, box_around};
 use crate::io::{Array, Dataset, Parsed, Piece};
 use crate::mesh::cell_type::POLYHEDRON;
@@ -67,7 +68,7 @@ impl Dataset<'static> {
             let has_all = |cell: &&usize| corners.iter().all(|corner| at(corner).contains(cell));
             match at(&corners[0]).iter().find(has_all) {
                 Some(cell) => cells.binary_search(cell).is_ok(),
-                None => holds(corners.iter().sum::<Vec3>() / corners.len() as f64),
+                None => holds(corner_mean(corners)),
             }
         };
 

@@ -3,7 +3,7 @@
 use crate::Cells;
 use crate::io::Parsed;
 use crate::mesh::cell_type::{
-    LINE, POLYGON, POLYHEDRON, POLYLINE, QUADRILATERAL, TRIANGLE_STRIP, VERTEX,
+    LINE, POLYGON, POLYHEDRON, POLYLINE, QUADRILATERAL, TRIANGLE, TRIANGLE_STRIP, VERTEX,
 };
 
 /// Offsets from zero, and point indices.
@@ -12,7 +12,6 @@ pub(super) type Lists = (Vec<usize>, Vec<u32>);
 /// The cells of polygonal data, from its vertices, lines, polygons and strips: VTK's order.
 pub(super) fn polygonal_cells(groups: [Option<Lists>; 4]) -> Parsed<Cells> {
     const POLYVERTEX: u8 = 2;
-    const TRIANGLE: u8 = 5;
     let mut cells = Cells::new();
     for (group, lists) in groups.into_iter().enumerate() {
         let Some((offsets, connectivity)) = lists.filter(|lists| !lists.0.is_empty()) else {

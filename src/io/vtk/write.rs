@@ -40,7 +40,7 @@ impl Dataset<'_> {
     }
 
     /// The grid that the mesh was given as, by a file or by its coordinates.
-    pub(super) fn given_grid(&self) -> Option<Structure> {
+    pub(in crate::io) fn given_grid(&self) -> Option<Structure> {
         self.structure.clone().or_else(|| {
             let grid = self.mesh.listing().filter(|_| self.mesh.is_implicit())?;
             let axes = [0, 1, 2].map(|k| grid.coordinates(k));

@@ -46,18 +46,7 @@ impl Benchmark {
     }
 
     /// Advects a case that [`Self::is_advected`], stopping at each of these rising times.
-    pub fn advect(
-        self,
-        cells: u16,
-        times: &[f64],
-        options: &Options,
-        write: Option<WriteFrame>,
-        progress: &dyn Fn(f64),
-    ) -> Result<ReturnError> {
-        self.sweep((cells, false), times, options, write, progress)
-    }
-
-    /// The same, or if it is `published` with the paper's normals, order of sweeps and step.
+    /// A `published` run takes the paper's normals, order of sweeps and step.
     pub fn sweep(
         self,
         (cells, published): (u16, bool),

@@ -6,6 +6,7 @@ use crate::Result;
 use crate::boundary::Domain;
 use crate::error::{Error, Item, Located};
 use crate::geometry::Vec3;
+use crate::geometry::faces::corner_mean;
 
 /// Sends a value from those of these faces that are on a periodic or a rank's border to their copies,
 /// and returns the caller's faces that got one, with it. All ranks call this together.
@@ -51,7 +52,7 @@ fn face_at(scene: &Scene, ghost: usize, place: Vec3) -> Option<usize> {
         hull.facets.iter().min_by(|a, b| gap(hull.middle(a)).total_cmp(&gap(hull.middle(b))))?;
     let middle = |face: usize| {
         let corners = scene.layout.mesh.face_corners(face);
-        corners.iter().sum::<Vec3>() / corners.len() as f64 - hull.centroid
+        corner_mean(&corners) - hull.centroid
     };
     let across = faces.filter(|&face| facet.across == Some(scene.layout.owner(face) as u32));
     across.min_by(|&a, &b| gap(middle(a)).total_cmp(&gap(middle(b))))

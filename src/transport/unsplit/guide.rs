@@ -8,6 +8,7 @@ use super::scene::{PURE, Scene};
 use super::surface::Surface;
 use super::trace::Trace;
 use crate::geometry::Vec3;
+use crate::geometry::faces::corner_mean;
 use crate::numerics::sparse::SparseMap;
 
 /// A cell with less than this of one fluid has no say.
@@ -118,7 +119,7 @@ pub(super) fn is_stray(
     let places = smallvec::SmallVec::<[Vec3; 32]>::from_iter(
         traced.clone().map(|(corner, trace)| corner.place + trace.back),
     );
-    let middle = places.iter().sum::<Vec3>() / places.len() as f64;
+    let middle = corner_mean(&places);
     choose(scene, traced.map(|(_, trace)| trace.guide), (hull.centroid, middle))
         .is_some_and(|(surface, shift)| surface.fills(&places, shift) == Some(fraction.round()))
 }

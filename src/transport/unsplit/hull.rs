@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 
 use super::flow::Side;
 use super::layout::{Layout, Link};
-use crate::geometry::faces::{Loop, edges};
+use crate::geometry::faces::{Loop, corner_mean, edges};
 use crate::geometry::{Plane, Vec3};
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, face_area};
 use crate::numerics::sparse::SparseMap;
 
 /// A cell that is convex to within this share of its radius is cut by its faces' planes alone.
@@ -78,12 +78,7 @@ impl Hull {
         let axis = mesh.planar().map(|planar| planar.axis);
         let mut is_convex = true;
         for (outline, across) in &outlines {
-            let area: Vec3 = match axis {
-                Some(axis) => (outline[1] - outline[0]).cross(&axis),
-                None => {
-                    edges(outline).map(|(a, b)| (a - outline[0]).cross(&(b - outline[0]))).sum()
-                }
-            };
+            let area = face_area(outline, mesh.planar());
             let Some(normal) = area.try_normalize(0.0) else { continue };
             let inner = range(outline, normal)[0];
             let mut outer = f64::MIN;
@@ -99,7 +94,7 @@ impl Hull {
             hull.facets.push(Facet { normal, inner, outer, across, link, corners });
         }
         for (outline, _) in outlines.iter().filter(|_| !is_convex) {
-            let middle = outline.iter().sum::<Vec3>() / outline.len() as f64;
+            let middle = corner_mean(outline);
             match (axis, &outline[..]) {
                 (Some(axis), &[a, b]) => hull.cones.extend(Cone::on_edge(a, b, axis)),
                 (_, &[a, b, c]) => hull.cones.extend(Cone::on_triangle(a, b, c)),

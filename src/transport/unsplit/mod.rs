@@ -46,7 +46,7 @@ pub use fluxes::{Advected, Fluxes};
 pub use steady::SteadyAdvection;
 pub use velocity::Velocity;
 
-use crate::boundary::{Domain, HaloWidth};
+use crate::boundary::HaloWidth;
 use crate::error::Located;
 use crate::interface::AlphaField;
 use crate::numerics::sparse::SparseMap;
@@ -98,11 +98,7 @@ pub struct Advector {
     /// The caller's cells that hold any fluid, in the numbers of the domain's mesh.
     wet: Vec<usize>,
     surfaces: SparseMap<Surface>,
-    /// Other methods move the planes that they make.
-    follows_films: bool,
     sheets: Memory,
-    /// What the present step adds to those, in the numbers of the domain's mesh.
-    carried: Vec<(usize, Sheets)>,
     waves: Waves,
     bounder: Bounder,
     changed: Vec<Changed>,
@@ -149,14 +145,14 @@ impl Advector {
         // The ghosts of a rank at rest may still move.
         let moved = group.any(moved.is_some())?.then(|| moved.unwrap_or_else(|| mesh.clone()));
         self.begin(estimator, alpha, moved.is_some())?;
-        self.carry(estimator.domain_mut(), fluxes, moved.as_ref().unwrap_or(&mesh))?;
+        let carried = self.carry(estimator, fluxes, moved.as_ref().unwrap_or(&mesh))?;
         estimator.domain_mut().group.agree_located(mesh.check_met_cells())?;
         let ghosts = &estimator.domain().ghosts;
         let own =
             |&Changed { cell, .. }: &Changed| Some((ghosts.own_cell(cell)?, self.alpha[cell]));
         let fractions = Vec::from_iter(self.changed.iter().filter_map(own));
         let file = |(cell, sheets)| Some((ghosts.own_cell(cell)?, (self.alpha[cell], sheets)));
-        self.sheets.renew(self.carried.drain(..).filter_map(file));
+        self.sheets.renew(carried.into_iter().filter_map(file));
         if let Some(moved) = moved {
             estimator.replace_mesh(moved, estimator.domain().halo_width)?;
         }
@@ -172,7 +168,6 @@ impl Advector {
         self.prepare(estimator, is_moving)?;
         self.scan(estimator, alpha)?;
         self.sheets.find(alpha);
-        self.follows_films = matches!(estimator.options().method, Method::Auto | Method::Refined);
         [self.advected.curved, self.advected.planar] = placing::place_all(
             estimator,
             AlphaField(&self.alpha),
@@ -250,10 +245,19 @@ impl Advector {
     }
 
     /// From the surfaces to the new fractions. `moved` is the caller's mesh after the step.
-    fn carry(&mut self, domain: &mut Domain, fluxes: &Fluxes, moved: &Mesh) -> Located<()> {
+    /// Returns the cells' new sheets, in the numbers of the domain's mesh.
+    fn carry(
+        &mut self,
+        estimator: &mut Estimator,
+        fluxes: &Fluxes,
+        moved: &Mesh,
+    ) -> Located<Vec<(usize, Sheets)>> {
+        // Other methods move the planes that they make.
+        let follows_films = matches!(estimator.options().method, Method::Auto | Method::Refined);
+        let domain = estimator.domain_mut();
         let Self { layout, hulls, alpha, wet, surfaces, waves, bounder, changed, advected, .. } =
             self;
-        let Some(layout) = layout else { return Ok(()) };
+        let Some(layout) = layout else { return Ok(Vec::new()) };
         let scene = Scene { mesh: domain.mesh.clone(), layout, hulls, fluxes, alpha, surfaces };
         let mut carrier = Carrier { scene: &scene, moved, waves, advected };
         let started = carrier.carry_bulk(domain, wet).and_then(|()| carrier.add_inlets(domain));
@@ -261,7 +265,7 @@ impl Advector {
         carrier.sweep(domain)?;
         let fractions = carrier.new_fractions(domain, changed);
         let fractions = domain.group.agree_located(fractions)?;
-        self.carried = match self.follows_films {
+        let carried = match follows_films {
             true => sheets::carry(&scene, &waves.traces, changed, &fractions),
             false => Vec::new(),
         };
@@ -273,7 +277,7 @@ impl Advector {
         advected.redistributed =
             bounder.run(domain, layout, (changed, alpha, &mut advected.fluid_volume))?;
         advected.outflow = layout.boundary.iter().map(|&face| advected.fluid_volume[face]).sum();
-        Ok(())
+        Ok(carried)
     }
 
     /// For each face on the boundary, the share of it that these fractions wet.

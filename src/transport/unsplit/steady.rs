@@ -115,11 +115,6 @@ impl SteadyAdvection {
         &self.estimator
     }
 
-    /// The flux through each face, in the direction of the last step's time; see [`Fluxes::new`].
-    pub fn flux(&self) -> &[f64] {
-        &self.flux
-    }
-
     /// The share of the velocity, in the RMS, that was taken away to free it of divergence.
     pub fn correction(&self) -> f64 {
         self.correction

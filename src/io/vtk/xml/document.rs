@@ -182,7 +182,7 @@ impl<'a> Document<'a> {
         count: Option<usize>,
         convert: impl FnOnce(Values<'static>) -> Parsed<T>,
     ) -> Parsed<T> {
-        let array = section.arrays().find(|array| array.attribute("Name") == Some(name));
+        let array = section.array_named(name);
         let array = array.ok_or_else(|| format!("<{}> has no array {name:?}", section.name))?;
         self.values(array, count).and_then(convert).map_err(|e| self.at(array, &e))
     }

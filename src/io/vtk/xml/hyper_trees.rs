@@ -13,7 +13,7 @@ pub(super) fn read(document: &Document) -> Parsed<Piece> {
         return Err("a hyper tree grid of version 0 is not read; save it with a later VTK".into());
     }
     let (roots, section) = (roots(document, dataset).map_err(placed)?, dataset.child("Trees")?);
-    let mut piece = if has(section, "TreeIds") {
+    let mut piece = if section.array_named("TreeIds").is_some() {
         let list = |name| document.topology(section, name, None, |list| list.indices::<usize>());
         let (ids, depths, nodes) =
             (list("TreeIds")?, list("DepthPerTree")?, list("NumberOfVerticesPerDepth")?);
@@ -60,13 +60,9 @@ fn leaves(
     Ok(Piece { left_out, ..piece.map_err(|cause| document.at_element(masked, cause))? })
 }
 
-fn has(section: &Element, name: &str) -> bool {
-    section.arrays().any(|array| array.attribute("Name") == Some(name))
-}
-
 /// Writers leave out trailing zeros, or the whole array, and some add a byte.
 fn bits(document: &Document, section: &Element, name: &str) -> Parsed<Vec<bool>> {
-    if !has(section, name) {
+    if section.array_named(name).is_none() {
         return Ok(Vec::new());
     }
     document.topology(section, name, None, |values| match values {

@@ -146,4 +146,9 @@ impl<'a> Element<'a> {
     pub fn arrays(&self) -> impl Iterator<Item = &Self> {
         self.children.iter().filter(|child| matches!(child.name.as_str(), "DataArray" | "Array"))
     }
+
+    /// The first of those that has this name.
+    pub fn array_named(&self, name: &str) -> Option<&Self> {
+        self.arrays().find(|array| array.attribute("Name") == Some(name))
+    }
 }

@@ -27,11 +27,10 @@ fn read_cells(document: &Document, section: &Element, count: usize) -> Parsed<Ce
     let types = document.topology(section, "types", Some(count), |types| types.indices::<u8>())?;
     let cell_offsets = offsets("offsets", Some(count))?;
     let connectivity = indices("connectivity", cell_offsets.last().copied())?;
-    let has = |name| section.arrays().any(|array| array.attribute("Name") == Some(name));
 
     if !types.contains(&POLYHEDRON) {
         Cells::from_arrays(types, cell_offsets, connectivity).map_err(|error| error.to_string())
-    } else if has("face_connectivity") {
+    } else if section.array_named("face_connectivity").is_some() {
         // Since VTK 9.4: a list of faces, and for each cell a list of indices into it.
         let face_offsets = offsets("face_offsets", None)?;
         let face_points = indices("face_connectivity", face_offsets.last().copied())?;
