@@ -148,7 +148,9 @@ class Plugin(unittest.TestCase):
         self.below(self.error(folder, 8), 0.035)
         self.below(abs(steps(folder)[-1].area / (math.pi / 4) - 1), 0.013)
         more["system/fvSolution"] += ' solvers { "alpha.drop.*" { nAlphaSubCycles 2; } }'
-        self.below(self.error(self.solve(case, replace(CUBES, advection=True), more), 8), 2.8e-4)
+        for ranks, options, limit in [(1, "radius 4;", 2.8e-4), (2, "", 6e-4)]:
+            numerics = replace(CUBES, advection=True, ranks=ranks, options=options)
+            self.below(self.error(self.solve(case, numerics, more), 8), limit)
 
     def test_advection_keeps_a_moving_drop_round_whatever_the_settings_of_mules(self) -> None:
         usual = 'solvers { "alpha.drop.*" { MULESCorr yes; nAlphaCorr 2; nAlphaSubCycles 2; } }'
@@ -181,6 +183,11 @@ class Plugin(unittest.TestCase):
         counts = [int(n) for n in re.findall(r"^polyvof: (\d+)", (folder / "log.solver").read_text(), re.MULTILINE)]
         self.assertGreater(counts[-1], 3 * counts[0])
         self.below(abs(steps(folder)[-1].area / (math.pi / 4) - 1), 0.021)
+        # A refined mesh needs reconstructParMesh, so the script's last steps fail.
+        parallel = self.prepare(replace(BALL, end=0.3 * BALL.end), replace(CUBES, ranks=2), more)
+        self.call(parallel, "./Allrun")
+        self.assertEqual(len(steps(parallel)), len(counts))
+        self.below(abs(steps(parallel)[-1].area - steps(folder)[-1].area), 4e-9)
 
     def restarted(self, numerics: Numerics) -> tuple[Path, Path]:
         """A whole run, and one whose second half is run again from its files."""
