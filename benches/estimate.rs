@@ -4,7 +4,8 @@
 use divan::Bencher;
 use polyvof::mesh::generate::MeshKind;
 use polyvof::shape::Shape;
-use polyvof::{Estimator, Method, Normals, Options};
+use polyvof::{Estimator, Mesh, Method, Normals, Options};
+use rand::{Rng, SeedableRng};
 
 const MESHES: [MeshKind; 4] =
     [MeshKind::Hex, MeshKind::Warped, MeshKind::Tet, MeshKind::Polyhedral];
@@ -16,11 +17,20 @@ fn main() {
 
 /// Calls one estimator again and again, with a sphere that goes to and fro by `stride` cells a call.
 fn run(bencher: Bencher, kind: MeshKind, options: Options, stride: f64) {
-    let mesh = kind.generate(32, 1).unwrap();
+    run_on(bencher, kind.generate(32, 1).unwrap(), options, stride, Shape::fractions);
+}
+
+fn run_on(
+    bencher: Bencher,
+    mesh: Mesh,
+    options: Options,
+    stride: f64,
+    field: impl Fn(&Shape, &Mesh) -> Vec<f64>,
+) {
     let h = mesh.spacing();
     let sphere =
         |shift: f64| Shape::sphere([0.5115625 + shift * h, 0.4934375, 0.5040625], 10.0 * h);
-    let fields = [0.0, stride].map(|shift| sphere(shift).unwrap().fractions(&mesh));
+    let fields = [0.0, stride].map(|shift| field(&sphere(shift).unwrap(), &mesh));
     let mut estimator = Estimator::new(&mesh, options).unwrap();
     let cells = estimator.estimate(&fields[1]).unwrap().interface_cells().len();
     let mut steps = fields.iter().cycle();
@@ -37,6 +47,47 @@ fn auto(bencher: Bencher, kind: MeshKind) {
 #[divan::bench(args = MESHES, sample_count = 30)]
 fn auto_warm(bencher: Bencher, kind: MeshKind) {
     run(bencher, kind, Options::from(Method::Auto).with_warm_start(true), 0.1);
+}
+
+/// Each interface cell's fraction is off by up to `noise`.
+#[divan::bench(args = [0.005, 0.05], sample_count = 30)]
+fn auto_noisy(bencher: Bencher, noise: f64) {
+    let field = |sphere: &Shape, mesh: &Mesh| {
+        let (mut alpha, mut random) = (sphere.fractions(mesh), rand_pcg::Pcg64::seed_from_u64(1));
+        for alpha in alpha.iter_mut().filter(|alpha| (1e-6..1.0 - 1e-6).contains(*alpha)) {
+            *alpha = (*alpha + random.random_range(-noise..noise)).clamp(0.0, 1.0);
+        }
+        alpha
+    };
+    run_on(
+        bencher,
+        MeshKind::Hex.generate(32, 1).unwrap(),
+        Options::default().with_stabilise(false),
+        0.0,
+        field,
+    );
+}
+
+/// A profile (1 − tanh(d/ε))/2, with this `width` ε in cells.
+#[divan::bench(args = [0.5, 1.0, 2.0], sample_count = 10)]
+fn auto_smeared(bencher: Bencher, width: f64) {
+    let field = |sphere: &Shape, mesh: &Mesh| {
+        let fraction = |cell: usize| {
+            let (centroid, foot) =
+                (mesh.cell_centroid(cell), sphere.nearest(mesh.cell_centroid(cell)));
+            let distance: f64 =
+                (0..3).map(|k| (centroid[k] - foot.point[k]) * foot.normal[k]).sum();
+            0.5 * (1.0 - (distance / (width * mesh.spacing())).tanh())
+        };
+        (0..mesh.cell_count()).map(fraction).collect()
+    };
+    run_on(
+        bencher,
+        MeshKind::Hex.generate(48, 1).unwrap(),
+        Options::default().with_stabilise(false),
+        0.0,
+        field,
+    );
 }
 
 #[divan::bench(args = MESHES, consts = [2, 4], sample_count = 30)]
