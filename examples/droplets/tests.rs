@@ -29,7 +29,7 @@ fn assert_no_worse(auto: [f64; 2], pv: [f64; 2], [auto_limits, pv_limits]: [[f64
 
 #[test]
 fn the_exact_curvature_leaves_the_solvers_tolerance() {
-    for (laplace, limit) in [(1.2e2, 7e-16), (1.2e4, 1.5e-16), (1.2e6, 3.5e-17)] {
+    for (laplace, limit) in [(1.2e2, 1.5e-16), (1.2e4, 3e-17), (1.2e6, 7e-18)] {
         assert_near(at_rest("exact", 16, laplace, 0.0)[1], 0.0, limit, laplace);
     }
     assert_near(last(cases::translating(&None, 12, 1.0).unwrap())[1], 0.0, 6e-8, "translating");

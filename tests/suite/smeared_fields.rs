@@ -81,8 +81,8 @@ fn a_sharp_drop_and_a_smeared_one_share_a_field() {
             [sharp, smeared].map(|(x, radius)| Shape::sphere([x, 33.9, 34.2], radius).unwrap());
         let (exact, layer) = (sharp.fractions(&mesh), profile(&mesh, &smeared, tanh(width)));
         let found = auto(&mesh, &Vec::from_iter(exact.iter().zip(&layer).map(|(a, b)| a.max(*b))));
-        assert_below!(error(&found, &sharp, &middle(&found, &exact)), 1e-3, "{width}");
-        assert_below!(error(&found, &smeared, &middle(&found, &layer)), 1e-3, "{width}");
+        assert_below!(error(&found, &sharp, &middle(&found, &exact)), 3e-5, "{width}");
+        assert_below!(error(&found, &smeared, &middle(&found, &layer)), 2e-4, "{width}");
     }
 }
 

@@ -212,10 +212,14 @@ fn a_sessile_drop_takes_its_contact_angle() {
     options.contact_angles = vec![("zmin".into(), 60.0)];
     let half = Shape::sphere([0.5, 0.5, 0.0], 0.3).unwrap();
     let mut drop = start(&mesh, &half, options, Motion::new(Flow::Constrained));
-    drop.advance(0.15).unwrap();
+    // The area flickers along the contact line, so one instant would be a matter of chance.
+    let area_at = |frame: u8| {
+        drop.advance(0.005 * f64::from(frame)).unwrap();
+        drop.estimator().last().summary().area
+    };
+    let area = (21..=40).map(area_at).sum::<f64>() / 20.0;
     // A cap of 60 degrees has the volume 5πR³/24, and the area πR².
     let radius = (drop.volume() * 4.8 / PI).cbrt();
-    let area = drop.estimator().last().summary().area;
     assert_below!((area / (PI * radius * radius) - 1.0).abs(), 2.6e-3, "{area} for {radius}");
 }
 

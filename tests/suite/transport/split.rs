@@ -90,7 +90,7 @@ fn a_plane_leaves_one_wall_and_runs_into_the_other() {
         let mut front = start(&mesh, &below(from), Method::Hf, motion);
         for time in [0.05, 0.95, 1.1] {
             front.advance(time).unwrap();
-            assert_below!(misplaced(&mesh, front.alpha(), &below(from + speed * time)), 1e-14);
+            assert_below!(misplaced(&mesh, front.alpha(), &below(from + speed * time)), 4e-16);
         }
     }
 }
@@ -103,7 +103,7 @@ fn a_velocity_draws_no_fluid_from_a_wall() {
     let motion = split(Flow::Prescribed).with_velocity(|_, _, _| [1.0, 0.0, 0.0]);
     let mut drop = Evolution::new(&mesh, alpha, Method::Hf.into(), motion).unwrap();
     drop.advance(0.3).unwrap();
-    assert_below!(drop.drift().abs(), 1e-6);
+    assert_below!(drop.drift().abs(), 4e-9);
 }
 
 #[test]

@@ -51,7 +51,7 @@ fn a_drop_turns_through_the_cyclic_sides_of_a_sector() {
     let mut estimator = Estimator::new(&mesh, Options::default()).unwrap();
     carry(&mut estimator, &mut alpha, &Fluxes::new(&flux, 0.25 * TAU / 50.0), 50);
     assert_below!((integral(&mesh, |cell| alpha[cell]) / volume - 1.0).abs(), 1e-13);
-    assert_below!(misplaced(&mesh, &alpha, &ball), 1e-5);
+    assert_below!(misplaced(&mesh, &alpha, &ball), 1.1e-6);
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn cells_that_take_no_part_keep_their_values() {
     let with_lines = start.chunks(16).flat_map(|row| [&[-7.0], row].concat()).collect();
     for (row, wanted) in moved(&mesh, with_lines).chunks(17).zip(moved(&plain, start).chunks(16)) {
         assert_eq!(row[0], -7.0);
-        row[1..].iter().zip(wanted).for_each(|(a, b)| assert_below!((a - b).abs(), 1e-9));
+        row[1..].iter().zip(wanted).for_each(|(a, b)| assert_below!((a - b).abs(), 1e-14));
     }
 }
 
