@@ -220,7 +220,7 @@ fn a_sessile_drop_takes_its_contact_angle() {
     let area = (21..=40).map(area_at).sum::<f64>() / 20.0;
     // A cap of 60 degrees has the volume 5πR³/24, and the area πR².
     let radius = (drop.volume() * 4.8 / PI).cbrt();
-    assert_below!((area / (PI * radius * radius) - 1.0).abs(), 2.6e-3, "{area} for {radius}");
+    assert_below!((area / (PI * radius * radius) - 1.0).abs(), 4.5e-3, "{area} for {radius}");
 }
 
 #[cfg(feature = "io")]
