@@ -56,7 +56,7 @@ impl Survey {
         let is_sound = (1e-60..1e60).contains(&size) && volume.abs() > 1e-9 * size.powi(3);
         is_sound.then(|| Self {
             volume: volume.abs() / 6.0,
-            centroid: apex + (a + b + c) * 0.25,
+            centroid: apex + (a + b + c) * volume / (4.0 * volume),
             form: Form { warped: false, inverted: volume < 0.0, cuboid: false },
         })
     }

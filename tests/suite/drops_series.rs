@@ -153,7 +153,7 @@ fn the_table_and_the_surface_are_the_same_on_any_threads_and_ranks() {
             assert_eq!((all[0].rows.len(), &all[0].warnings), (5, &serial.warnings));
             for (found, expected) in all[0].rows.iter().zip(&serial.rows) {
                 assert_eq!(found.id, expected.id);
-                assert_below!(distance(found.centre, expected.centre), 1e-13);
+                assert_below!(distance(found.centre, expected.centre), 1e-14);
                 let numbers = |row: &DropRow| {
                     [
                         row.volume,
