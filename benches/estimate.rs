@@ -49,6 +49,12 @@ fn auto_warm(bencher: Bencher, kind: MeshKind) {
     run(bencher, kind, Options::from(Method::Auto).with_warm_start(true), 0.1);
 }
 
+/// `auto` as the command runs it, on a field of the sphere in hexahedra with so many `cells` a side.
+fn run_field(bencher: Bencher, cells: usize, field: impl Fn(&Shape, &Mesh) -> Vec<f64>) {
+    let options = Options::default().with_stabilise(false);
+    run_on(bencher, MeshKind::Hex.generate(cells, 1).unwrap(), options, 0.0, field);
+}
+
 /// Each interface cell's fraction is off by up to `noise`.
 #[divan::bench(args = [0.005, 0.05], sample_count = 30)]
 fn auto_noisy(bencher: Bencher, noise: f64) {
@@ -59,13 +65,7 @@ fn auto_noisy(bencher: Bencher, noise: f64) {
         }
         alpha
     };
-    run_on(
-        bencher,
-        MeshKind::Hex.generate(32, 1).unwrap(),
-        Options::default().with_stabilise(false),
-        0.0,
-        field,
-    );
+    run_field(bencher, 32, field);
 }
 
 /// A profile (1 − tanh(d/ε))/2, with this `width` ε in cells.
@@ -81,13 +81,7 @@ fn auto_smeared(bencher: Bencher, width: f64) {
         };
         (0..mesh.cell_count()).map(fraction).collect()
     };
-    run_on(
-        bencher,
-        MeshKind::Hex.generate(48, 1).unwrap(),
-        Options::default().with_stabilise(false),
-        0.0,
-        field,
-    );
+    run_field(bencher, 48, field);
 }
 
 #[divan::bench(args = MESHES, consts = [2, 4], sample_count = 30)]

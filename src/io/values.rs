@@ -237,11 +237,10 @@ fn convert<N: Copy + std::fmt::Display, T: Default>(
     index: impl Fn(N) -> Option<T>,
 ) -> Parsed<Vec<T>> {
     let is_sound = numbers.iter().fold(true, |all, &number| all & index(number).is_some());
-    match (!is_sound).then(|| numbers.iter().position(|&number| index(number).is_none())).flatten()
-    {
-        Some(at) => Err(format!("value {at} is {}, which is out of range", numbers[at])),
-        None => Ok(numbers.iter().map(|&number| index(number).unwrap_or_default()).collect()),
+    if !is_sound && let Some(at) = numbers.iter().position(|&number| index(number).is_none()) {
+        return Err(format!("value {at} is {}, which is out of range", numbers[at]));
     }
+    Ok(numbers.iter().map(|&number| index(number).unwrap_or_default()).collect())
 }
 
 fn parse_all<'w, T: std::str::FromStr>(

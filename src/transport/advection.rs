@@ -54,7 +54,7 @@ pub struct Advection {
     taken: usize,
     /// See [`Advection::variational`].
     is_variational: bool,
-    /// See [`Advection::with_open_walls`].
+    /// Whether a face on a wall moves outwards, and inwards; see [`Advection::with_open_walls`].
     open_walls: [bool; 2],
 }
 
@@ -95,9 +95,9 @@ impl Advection {
     }
 
     /// For the velocity of an interface, which a wall does not stop. A face on a wall moves as the face
-    /// opposite, `outwards` or `inwards` if allowed. What comes in continues the cell's own plane.
-    pub(super) fn with_open_walls(self, outwards: bool, inwards: bool) -> Self {
-        Self { open_walls: [outwards, inwards], ..self }
+    /// opposite: outwards, and `inwards` if allowed. What comes in continues the cell's own plane.
+    pub(super) fn with_open_walls(self, inwards: bool) -> Self {
+        Self { open_walls: [true, inwards], ..self }
     }
 
     /// The cells, with neighbours across the periodic borders.

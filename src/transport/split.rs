@@ -86,7 +86,7 @@ impl Split {
         let advection = Advection::new(nodes, estimator.options().periodic)?.variational();
         Ok(Self {
             // A flow away from a wall would draw an endless thread from any trace of fluid on it.
-            advection: advection.with_open_walls(true, !motion.has_velocity()),
+            advection: advection.with_open_walls(!motion.has_velocity()),
             alpha: vec![0.0; grid.places()],
             band: Vec::new(),
             slots: vec![0; grid.places()],

@@ -230,20 +230,15 @@ impl Refiner {
         (cells, alpha): (&[InterfaceCell], AlphaField),
         cloud: &mut Cloud,
     ) -> Result<()> {
+        let mut states = std::mem::take(&mut self.states);
         let state = |(index, cell): (usize, _)| {
-            let layer = self
-                .verdict
-                .map_or(Layer::default(), |field| self.evidence[index].layer(cell, field));
+            let layer = self.layer(index, cell);
             let cold = seed::cold(cell, policy, (&domain.mesh, domain.centre), alpha, layer);
             let last = self.memory.as_ref().and_then(|memory| memory.of(cell));
             last.and_then(|last| seed::warm(cell, &cold, last)).unwrap_or(cold)
         };
-        cells
-            .par_iter()
-            .enumerate()
-            .with_min_len(256)
-            .map(state)
-            .collect_into_vec(&mut self.states);
+        cells.par_iter().enumerate().with_min_len(256).map(state).collect_into_vec(&mut states);
+        self.states = states;
         cloud.rebuild(domain, cells, |index, cell| seed::point(cell, &self.states[index]))?;
         self.stencils.resize_with(cells.len().div_ceil(LANES), Stencil::default);
         self.stencils.iter_mut().for_each(Stencil::clear);
@@ -282,10 +277,13 @@ impl Refiner {
         cloud.share(domain).map(|()| trial)
     }
 
-    /// The layer that has been found at each cell.
+    /// The layer that has been found at the cell `index`; none during the trial.
+    fn layer(&self, index: usize, cell: &InterfaceCell) -> Layer {
+        self.verdict.map_or(Layer::default(), |field| self.evidence[index].layer(cell, field))
+    }
+
     fn layers(&self, cells: &[InterfaceCell]) -> impl Iterator<Item = Layer> {
-        let all = cells.iter().zip(&self.evidence);
-        all.filter_map(|(cell, own)| Some(own.layer(cell, self.verdict?)))
+        cells.iter().enumerate().map(|(index, cell)| self.layer(index, cell))
     }
 
     /// Moves the points of the `active` cells, and tells the other ranks.
