@@ -92,7 +92,8 @@ class Estimator:
         """The interface of the last estimate as one connected surface."""
         with self._lock:
             alpha, _ = self._estimated()
-            core = self._core.drops(alpha, False, True, (None, None, False), (None, None))
+            # No velocity was named, so a faulty one is no error.
+            core = self._core.drops(alpha, False, True, (None, None, True), (None, None))
         for text in core.surface_warnings():
             warnings.warn(text, FieldWarning, stacklevel=2)
         return SmoothSurface(core)

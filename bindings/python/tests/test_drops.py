@@ -62,6 +62,9 @@ def test_a_faulty_velocity_is_an_error_only_if_it_is_named(drop, tmp_path):
     assert math.isnan(bubbles["u"][0]) and "<h1>Bubbles" in (tmp_path / "out.html").read_text()
     with pytest.raises(ValueError, match="has the velocity"):
         polyvof.drops(grid, velocity="U")
+    estimator = polyvof.Estimator(grid)
+    estimator.estimate(grid.cell_data["alpha"])
+    assert len(estimator.smooth_surface().points) > 0
 
 
 @pytest.mark.filterwarnings("ignore::polyvof.FieldWarning")
